@@ -1,0 +1,1 @@
+"""Readable tangent and adjoint code for plain NumPy models."""
