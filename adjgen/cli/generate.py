@@ -1,0 +1,45 @@
+"""`adjgen forward.py -o adjoint.py`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from adjgen import header
+from adjgen.cli.output import count, output_path, protect_foreign, protect_inputs, tell, write
+from adjgen.options import Request
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=output_path, metavar="FILE", help="where to write (default: standard output)")
+    add("--force", action="store_true", help="replace an output file that adjgen did not write")
+    add("--verify", action="store_true", help="run the checker first, and write only if it passes")
+    add("--examples", type=Path, metavar="FILE", help="where --verify finds the example_NAME functions")
+
+
+def run(request: Request, arguments: argparse.Namespace) -> int:
+    from adjgen.pipeline import compile_module
+
+    output = arguments.output
+    request = replace(request, output=output)
+    generated = compile_module(request)
+    text = header.render(request) + generated.body
+    if output:
+        protect_inputs(output, filter(None, [request.source, arguments.examples, *generated.dependencies]))
+        protect_foreign(output, arguments.force or output.is_file() and header.is_generated(output))
+    for note in generated.notes:
+        tell(f"note: {note}")
+    if arguments.verify:
+        from adjgen.checker import verify
+
+        if not verify(request, generated, arguments.examples):
+            tell("the check failed, so nothing was written")
+            return 1
+    write(text, output)
+    if output:
+        names = ", ".join(function.name for function in generated.functions if function.is_entry)
+        lines = count(text.count("\n"), "line")
+        tell(f"wrote {output}: {', '.join(request.options.modes)} of {names} ({lines})")
+    return 0
