@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 import shlex
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
@@ -46,11 +47,16 @@ def render(request: Request) -> str:
 
 def is_generated(path: Path) -> bool:
     """Whether the file starts with adjgen's mark, in any header format."""
-    try:
-        with path.open("rb") as file:
-            return bool(MARK.match(file.read(100).decode("utf-8-sig", errors="replace")))
-    except OSError:
-        return False
+    return bool(MARK.match(first_bytes(path).decode("utf-8-sig", errors="replace")))
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough to tell who wrote a file. Empty unless it is a regular, readable one."""
+    with suppress(OSError):
+        if path.is_file():  # reading a pipe could wait for ever
+            with path.open("rb") as file:
+                return file.read(500)
+    return b""
 
 
 def parse(text: str, path: Path) -> Header | None:

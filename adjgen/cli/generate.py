@@ -28,7 +28,7 @@ def run(request: Request, arguments: argparse.Namespace) -> int:
     text = header.render(request) + generated.body
     if output:
         protect_inputs(output, filter(None, [request.source, arguments.examples, *generated.dependencies]))
-        protect_foreign(output, arguments.force or output.is_file() and header.is_generated(output))
+        protect_foreign(output, arguments.force or header.is_generated(output))
     for note in generated.notes:
         tell(f"note: {note}")
     if arguments.verify:

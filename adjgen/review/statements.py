@@ -1,0 +1,124 @@
+"""A module as a flat list of statements that can be compared whatever their layout."""
+
+from __future__ import annotations
+
+import ast
+import copy
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from adjgen.review.layout import comments, fingerprint, parse, single_imports
+
+BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
+SWEEP_TITLES = ("Forward sweep", "Reverse sweep")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A simple statement, or the first line of a compound one."""
+
+    function: str  # the top-level function around it, or ""
+    line: int
+    text: str
+    meaning: str  # the same for statements that differ only in layout
+    position: tuple[str, ...]  # the kinds of the blocks around it
+    quote: str  # the comment that its group stands under, or ""
+    opens_group: bool
+
+
+def read_statements(text: str) -> list[Statement]:
+    reader = _Reader(text)
+    statements: list[Statement] = []
+    for node in parse(text).body:
+        function = node.name if isinstance(node, ast.FunctionDef) else ""
+        statements += reader.block([node], function, (), "")
+    return statements
+
+
+def compare(old: list[Statement], new: list[Statement]) -> Iterator[tuple[list[Statement], list[Statement]]]:
+    """Each run of removed statements with the run that replaces it, function by function."""
+    old_functions, new_functions = _by_function(old), _by_function(new)
+    for name in new_functions | old_functions:
+        before, after = old_functions.get(name, []), new_functions.get(name, [])
+        (left, left_keys), (right, right_keys) = _anchored(before), _anchored(after)
+        for tag, i, j, k, m in SequenceMatcher(None, left_keys, right_keys, autojunk=False).get_opcodes():
+            removed, added = [s for s in left[i:j] if s], [s for s in right[k:m] if s]
+            if tag != "equal" and (removed or added):
+                yield removed, added
+
+
+def is_quoted_by(statement: Statement, quote: str) -> bool:
+    whole, start = _squashed(statement.text), _squashed(quote.removesuffix(" ..."))
+    return whole.startswith(start) if quote.endswith(" ...") else whole == start
+
+
+def _squashed(code: str) -> str:
+    return re.sub(r"#.*|[\s\\()'\",:]", "", code)
+
+
+def _by_function(statements: list[Statement]) -> dict[str, list[Statement]]:
+    functions: dict[str, list[Statement]] = {}
+    for statement in statements:
+        functions.setdefault(statement.function, []).append(statement)
+    if "" in functions:
+        functions[""].sort(key=lambda statement: statement.meaning)  # imports have no order
+    return functions
+
+
+def _anchored(statements: list[Statement]) -> tuple[list[Statement | None], list[object]]:
+    """The quotes take part in matching, so that a common line such as `t_hat = 0.0` stays in its group."""
+    slots: list[Statement | None] = []
+    keys: list[object] = []
+    for statement in statements:
+        if statement.opens_group:
+            slots.append(None)
+            keys.append(statement.quote)
+        slots.append(statement)
+        keys.append((statement.position, statement.meaning))
+    return slots, keys
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self.lines = [line.encode() for line in text.split("\n")]  # `ast` counts columns in bytes
+        self.comments = {
+            comment.start[0]: comment.string.lstrip("# ").rstrip()
+            for comment in comments(text)
+            if comment.line.lstrip().startswith("#")
+        }
+
+    def block(
+        self, nodes: list[ast.stmt], function: str, position: tuple[str, ...], outer_quote: str
+    ) -> Iterator[Statement]:
+        quote = outer_quote
+        for node in nodes:
+            line = getattr(node, "pattern", node).lineno
+            comment = self.comments.get(line - 1, "")
+            if comment or not self.lines[line - 2].strip():
+                quote = (
+                    comment if function and position and comment not in ("", *SWEEP_TITLES) else outer_quote
+                )
+            for text, meaning in self._spellings(node):
+                yield Statement(function, line, text, meaning, position, quote, bool(quote and comment))
+            for name in BLOCKS:
+                yield from self.block(getattr(node, name, []), function, (*position, name), quote)
+
+    def _spellings(self, node: ast.stmt) -> Iterator[tuple[str, str]]:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield from ((ast.unparse(single), fingerprint(single)) for single in single_imports(node))
+        elif blocks := [name for name in BLOCKS if hasattr(node, name)]:
+            head = copy.copy(node)
+            for name in blocks:
+                setattr(head, name, [])
+            yield ast.unparse(head).strip(), fingerprint(head)
+        else:
+            yield self._source(node), fingerprint(node)
+
+    def _source(self, node: ast.stmt) -> str:
+        lines = self.lines[node.lineno - 1 : node.end_lineno]
+        indent = re.split(rb"\S", lines[0], maxsplit=1)[0]
+        lines[-1] = lines[-1][: node.end_col_offset]
+        lines[0] = lines[0][node.col_offset :]
+        return b"\n".join(line.removeprefix(indent) for line in lines).decode()
