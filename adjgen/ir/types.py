@@ -1,0 +1,160 @@
+"""What is known about a value before the program runs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from adjgen.ir.shapes import Shape, Size, broadcast, rank_of, unknown_shape
+
+BOOL, INT, FLOAT, COMPLEX = range(4)
+
+Kind = Literal[
+    "scalar",  # immutable, so it has no aliases
+    "array",  # an ndarray
+    "numeric",  # a scalar or an ndarray
+    "arraylike",  # numeric, or a list or tuple of numbers
+    "tuple",
+    "list",
+    "dict",
+    "sparse",
+    "inert",  # never carries a derivative: None, a string, a random generator
+    "unknown",
+]
+NUMERIC = ("scalar", "array", "numeric")
+
+
+@dataclass(frozen=True)
+class Type:
+    kind: Kind
+    shape: Shape = frozenset()
+    low: int = BOOL  # the dtype lies between `low` and `high`
+    high: int = COMPLEX
+    complex_if: frozenset[Hashable] = frozenset()  # complex exactly when one of these symbols is
+    origins: frozenset[Hashable] = frozenset()  # integer if all of these parameters are
+    single: bool = False  # declared float32
+    size: Size | None = None  # the symbolic value of an integer
+    items: tuple[Type, ...] | None = None  # of a tuple
+    active: bool = False  # depends differentiably on a parameter in --wrt
+    flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
+    aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
+
+    def but(self, **changes: Any) -> Type:
+        return replace(self, **changes)
+
+    @property
+    def rank(self) -> int | None:
+        return rank_of(self.shape) if self.is_arraylike else None
+
+    @property
+    def is_scalar(self) -> bool:
+        return self.kind == "scalar"
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in NUMERIC
+
+    @property
+    def is_arraylike(self) -> bool:
+        return self.kind in NUMERIC or self.kind == "arraylike"
+
+    @property
+    def is_container(self) -> bool:
+        return self.kind in ("tuple", "list", "dict")
+
+    @property
+    def is_real(self) -> bool:
+        return self.high < COMPLEX
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.kind == "inert" or self.high < FLOAT
+
+    @property
+    def is_immutable(self) -> bool:
+        if self.kind == "tuple":
+            return self.high < FLOAT if self.items is None else all(i.is_immutable for i in self.items)
+        return self.kind == "scalar"
+
+    def spans(self, other: Type) -> bool:
+        """Whether broadcasting against `other` provably leaves this shape as it is."""
+        return broadcast(self.shape, other.shape) == self.shape
+
+    def absorbs(self, other: Type) -> bool:
+        """Whether this is provably complex whenever `other` is."""
+        if other.is_real or self.low == COMPLEX:
+            return True
+        return other.low < COMPLEX and other.complex_if <= self.complex_if
+
+    def covers(self, other: Type) -> bool:
+        return self.spans(other) and self.absorbs(other)
+
+    def __str__(self) -> str:
+        if not self.is_arraylike:
+            return "other" if self.kind == "inert" else self.kind
+        dtype = "number" if self.low < self.high == COMPLEX else ("bool", "int", "float", "complex")[self.high]
+        if self.rank is None:
+            return f"{dtype} array" if self.kind == "array" else f"{dtype} or array"
+        return f"{dtype}[{', '.join(':' * self.rank)}]" if self.rank else dtype
+
+
+def some(kind: Kind = "unknown", rank: int | None = None, low: int = BOOL, high: int = COMPLEX) -> Type:
+    """A type whose shape and dtype are related to no other."""
+    symbol = object()
+    shape = unknown_shape(0 if kind in ("scalar", "inert") else rank, symbol)
+    return Type(kind, shape, low, high, frozenset([symbol] if low < high == COMPLEX else []))
+
+
+def scalar(dtype: int, size: Size | None = None) -> Type:
+    return Type("scalar", low=dtype, high=dtype, size=size)
+
+
+INERT = Type("inert", high=BOOL)
+
+
+def join(a: Type, b: Type, symbol: Hashable) -> Type:
+    """What holds for a value that is `a` or `b`. `symbol` names whatever they disagree on."""
+    if a == b:
+        return a
+    kind: Kind = a.kind
+    if a.kind != b.kind:
+        kind = "numeric" if a.is_numeric and b.is_numeric else "unknown"
+        kind = "arraylike" if kind == "unknown" and a.is_arraylike and b.is_arraylike else kind
+    items = None
+    if a.items is not None and b.items is not None and len(a.items) == len(b.items):
+        items = tuple(join(x, y, (symbol, k)) for k, (x, y) in enumerate(zip(a.items, b.items)))
+    low, high = min(a.low, b.low), max(a.high, b.high)
+    same_dtype = a.absorbs(b) and b.absorbs(a)
+    return Type(
+        kind,
+        a.shape if a.shape == b.shape else unknown_shape(a.rank if a.rank == b.rank else None, symbol),
+        low,
+        high,
+        a.complex_if if same_dtype else frozenset([symbol]),
+        a.origins | b.origins,
+        a.single and b.single,
+        a.size if a.size == b.size else Size(symbol) if kind == "scalar" and high < FLOAT else None,
+        items,
+        a.active or b.active,
+        a.flat and b.flat,
+    )
+
+
+def renamed(t: Type, symbol: Hashable) -> Type:
+    """`t` with symbols of its own, for use where its old ones mean something else."""
+    return t.but(
+        shape=t.shape and unknown_shape(rank_of(t.shape), symbol),
+        complex_if=t.complex_if and frozenset([symbol]),
+        size=t.size and (Size(symbol) if t.size.symbol else t.size),
+        items=t.items and tuple(renamed(item, (symbol, k)) for k, item in enumerate(t.items)),
+        aliases=frozenset(),
+    )
+
+
+def activated(t: Type, active: bool) -> Type:
+    """`t` marked active or passive. Integers and strings are always passive."""
+    active = active and not t.is_discrete
+    if t.active == active:
+        return t
+    return t.but(active=active, items=t.items and tuple(activated(item, active) for item in t.items))

@@ -1,0 +1,213 @@
+"""Rules for Python's operators, builtins and containers, and for the compiler's own operations."""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import Const, Expr, Op, number, op, operands_of
+from adjgen.ir.shapes import Size, leading
+from adjgen.ir.types import BOOL, FLOAT, INT, Type, activated, join, scalar, some
+from adjgen.rules.define import elementwise, same_as
+from adjgen.rules.results import as_number, fixed, indexed, pointwise, promoted, shaped
+from adjgen.rules.semantics import index_kind, is_active, type_of
+from adjgen.rules.table import RULES, Bound, Result, constant, linear
+
+# Arithmetic
+
+
+def _arithmetic(call: Bound) -> Type:
+    name, (x, y) = call.node.op, (type_of(call[n]) for n in "xy")
+    sequences = [t for t in (x, y) if t.kind in ("list", "tuple")]
+    if name in ("+", "*") and sequences and not any(t.kind == "array" for t in (x, y)):
+        certain = len(sequences) == 2 or x.is_scalar or y.is_scalar
+        return some(sequences[0].kind if certain else "unknown")
+    if "inert" in (x.kind, y.kind):
+        return some("inert")
+    found = pointwise()(call)
+    size = None
+    if name in ("+", "-") and x.size and y.size and not (y.size.symbol and (x.size.symbol or name == "-")):
+        size = Size(x.size.symbol or y.size.symbol, x.size.offset + y.size.offset * (1 if name == "+" else -1))
+    elif x.size and y.size:
+        size = Size((name, x.size, y.size))
+    is_square = name == "*" and call["x"] == call["y"]
+    flat = is_square or (name != "-" and all(t.flat for t in (x, y) if t.active))
+    return found.but(size=size, flat=flat, high=max(found.high, INT) if found.is_scalar else found.high)
+
+
+def _power(call: Bound) -> Type:
+    exponent = number(call["y"])
+    is_whole = type(exponent) is int and exponent >= 0
+    found = pointwise(INT)(call)
+    return found.but(high=found.high if is_whole else max(found.high, FLOAT), flat=exponent == 2)
+
+
+def _power_base(call: Bound) -> str:
+    exponent = number(call["y"])
+    if exponent is None:
+        return "y * x ** (y - (y != 0)) * dot"  # x**0 is constant, even at x == 0
+    if 0 < exponent < 1 and type_of(call["x"]).flat:
+        return "y * (x + (x == 0)) ** (y - 1) * dot"
+    return "y * x ** (y - 1) * dot" if exponent else "0.0"
+
+
+def _power_exponent(call: Bound) -> str:
+    return "ans * np.log(x) * dot" if (number(call["x"]) or 0) > 0 else "ans * _log_of_base(x) * dot"
+
+
+elementwise("+ numpy.add(x, y)", _arithmetic, x="1", y="1")
+elementwise("- numpy.subtract(x, y)", _arithmetic, x="1", y="-1")
+elementwise("* numpy.multiply(x, y)", _arithmetic, x="y", y="x")
+elementwise("/ numpy.divide numpy.true_divide(x, y)", x="1 / y", y="-ans / y")
+elementwise("% numpy.mod numpy.remainder(x, y)", _arithmetic, x="1", y="-(x // y)")
+elementwise("** builtins.pow math.pow numpy.power numpy.pow(x, y)", _power, x=_power_base, y=_power_exponent)
+elementwise("support._log_of_base(x)", x="(x != 0) / (x + (x == 0))")
+elementwise("neg numpy.negative(x)", pointwise(), x="-1")
+elementwise("pos numpy.positive(x)", pointwise(), x="1")
+constant("// numpy.floor_divide", pointwise(INT, FLOAT), elementwise=True)
+constant("< <= > >= == !=", pointwise(BOOL, BOOL), elementwise=True)
+constant("& | ^ << >> ~", pointwise(BOOL, INT), elementwise=True)
+constant("not is in builtins.bool builtins.isinstance builtins.callable builtins.hasattr", fixed("scalar", BOOL))
+constant("builtins.any builtins.all", fixed("scalar", BOOL))
+constant("builtins.int math.floor math.ceil math.trunc", fixed("scalar", INT))
+constant("builtins.round", lambda call: scalar(INT if len(call.given) == 1 else FLOAT))
+constant("slice field builtins.slice", lambda call: some("unknown" if "." in call.node.op else "inert"))
+constant("builtins.range", lambda _: some("tuple", low=INT, high=INT))
+constant("builtins.type attribute.dtype", fixed("inert"), shape_only=("args",))
+RULES["is not"] = RULES["not in"] = RULES["is"]
+
+# Choices. On active values, they become `if` statements before they are differentiated.
+
+
+def _either(*names: str) -> Result:
+    return lambda call: join(type_of(call[names[0]]), type_of(call[names[1]]), object())
+
+
+linear("if(test, x, y)", _either("x", "y"), x="hat if test else 0.0", y="0.0 if test else hat", joint=True, view=True, cheap=True)
+linear("and or(x, y)", _either("x", "y"), x="", y="", view=True, cheap=True)
+constant("passive volatile", lambda call: activated(type_of(call["args0"]), False), view=True)
+
+# Sizes
+
+
+def _length(call: Bound) -> Type:
+    a = type_of(call["a"])
+    if a.items is not None:
+        return scalar(INT, Size(None, len(a.items)))
+    return scalar(INT, next(iter(leading(a.shape, 1).sizes), None) if a.is_arraylike else None)
+
+
+def _shape(call: Bound) -> Type:
+    a = as_number(call["a"])
+    sizes = None if a.rank is None else tuple(scalar(INT, size) for size in leading(a.shape, a.rank).sizes)
+    return Type("tuple", a.shape, INT, INT, items=sizes)
+
+
+constant("builtins.len", _length, "a", shape_only=("a",))
+constant("attribute.shape numpy.shape", _shape, "a", shape_only=("a",))
+constant("attribute.size attribute.ndim numpy.size numpy.ndim", fixed("scalar", INT), "a, axis=None", shape_only=("a",))
+
+# Containers
+
+
+def _item(call: Bound) -> Expr:
+    return op("[]", call["hat"], Const(call.given.index(call.current)))
+
+
+def _tuple(call: Bound) -> Type:
+    return some("tuple").but(items=tuple(type_of(item).but(aliases=frozenset()) for item in call.node.args))
+
+
+def _entry(call: Bound) -> Expr:
+    return op("[]", call["hat"], call.node.args[call.given.index(call.current) - 1])
+
+
+def _is_view(call: Bound) -> bool:
+    parts = operands_of(call["index"], "tuple") or (call["index"],)
+    copies = any(type_of(part).kind in ("array", "list") and type_of(part).rank != 0 for part in parts)
+    return not copies or index_kind(call["index"]) == "basic"
+
+
+def _copy(call: Bound) -> Type:
+    return type_of(call["a"]).but(aliases=frozenset())
+
+
+def _is_shallow(call: Bound) -> bool:
+    return not type_of(call["a"]).is_arraylike
+
+
+HOLDS = {"joint": True, "view": True, "cheap": True}
+linear("tuple(*items)", _tuple, items=_item, **HOLDS)
+linear("list(*items)", fixed("list"), items=_item, **HOLDS)
+linear("dict(*items)", fixed("dict"), items=_entry, **HOLDS)
+linear("record(cls, **fields)", fixed("unknown"), **HOLDS)
+linear("[](a, index, of=None)", indexed, a="_scatter(hat, index, a)", view=_is_view, cheap=True)
+linear("join(a, b)", lambda call: type_of(Op("+", call.node.args)).but(active=False), a="_share(hat, a, b, 0)", b="_share(hat, a, b, 1)", **HOLDS)
+linear("repeat(a, count)", fixed("list"), a="_fold(hat, a)", view=True)
+linear("builtins.list method.tolist(a=())", fixed("list"), a="hat", view=True)
+linear("builtins.tuple(a=())", fixed("tuple"), a="hat", view=True)
+linear("builtins.reversed(a)", fixed("unknown"), a="hat[::-1]", view=True)
+linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
+linear("method.values(a)", fixed("unknown"), a="_keyed(hat, a)", view=True)
+constant("method.keys", fixed("unknown"))
+linear("method.copy copy.copy(a, order='C')", _copy, a="hat", view=_is_shallow, cheap=True)
+linear("copy.deepcopy support._copied(a)", _copy, a="hat", cheap=True)
+linear("builtins.float(x)", fixed("scalar", FLOAT), x="_spread(hat, x)", cheap=True)
+same_as("builtins.complex(x=0.0, y=0.0)", "x + 1j * y")
+
+
+def _total(call: Bound) -> Type:
+    a, start = as_number(call["a"]), type_of(call["start"])
+    return promoted([a, start], frozenset()) if a.rank == 1 and start.is_scalar else some("numeric")
+
+
+def _each(call: Bound) -> str:
+    return "_spread(hat, a)" if type_of(call["a"]).is_numeric else "_repeat_for(hat, a)"
+
+
+linear("builtins.sum math.fsum(a, start=0)", _total, a=_each, start="_unbroadcast(hat, start)", joint=True)
+
+
+def _extreme(call: Bound) -> Expr:
+    """Builtin `max` and `min`, which return the first of equal values."""
+    name, (first, *others) = call.node.op.removeprefix("builtins."), call.node.args
+    if not others:
+        return op("[]", first, op("numpy.arg" + name, first))
+    *earlier, last = call.node.args
+    best = op(call.node.op, *earlier) if len(earlier) > 1 else first
+    return op("support." + name + "_of_two", best, last)
+
+
+def _scalar_of(call: Bound) -> Type:
+    return promoted([type_of(a) for a in call.node.args], frozenset(), high=FLOAT).but(flat=True)
+
+
+def _chosen(test: str) -> dict[str, str]:
+    return {"x": f"dot if {test} else 0.0", "y": f"0.0 if {test} else dot"}
+
+
+same_as("builtins.max builtins.min(*values)", _extreme)
+elementwise("support.max_of_two(x, y)", _scalar_of, **_chosen("x >= y"))
+elementwise("support.min_of_two(x, y)", _scalar_of, **_chosen("x <= y"))
+
+# Operations that the compiler itself writes. Each has a rule, so its output is valid input.
+
+
+def _spread(call: Bound) -> Type:
+    like = as_number(call["like"])
+    return promoted([like, as_number(call["a"])], like.shape, FLOAT)
+
+
+def _like(call: Bound) -> Type:
+    like = as_number(call["like"])
+    return promoted([like], like.shape, FLOAT)
+
+
+def _unbroadcast(call: Bound) -> str:
+    return "_spread(hat, a)" if is_active(call["a"]) else "0.0"
+
+
+LIKE = {"shape_only": ("like",), "cheap": True}
+linear("support._spread(a, like)", _spread, a="_unbroadcast(hat, a)", **LIKE)
+linear("support._unbroadcast(a, like)", _like, a=_unbroadcast, view=True, **LIKE)
+linear("support._scatter(a, index, like)", fixed("unknown"), a="hat[index]", **LIKE)
+linear("support._guarded(a, weight)", shaped("a"), a="hat", view=True, cheap=True)
+constant("support._zeros support._outline", _like, "like", **LIKE)
+constant("support._zero_dot support._zero_hat", lambda call: type_of(call["like"]), "like", **LIKE)

@@ -1,0 +1,66 @@
+"""Support for broadcasting, indexing and copying. Generated files get the functions they use."""
+
+import numpy as np
+
+
+def _zeros(like):
+    """Floating-point zeros in the shape of a number or an array."""
+    like = np.asarray(like) if isinstance(like, (list, tuple)) else like
+    dtype = np.result_type(like, 0.0)
+    return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
+
+
+def _spread(a, like):
+    """A copy of `a`, broadcast against `like`."""
+    return a + _zeros(like)
+
+
+def _unbroadcast(a, like):
+    """Sum `a` over the axes along which `like` was broadcast."""
+    if np.iscomplexobj(a) and not np.iscomplexobj(like):
+        a = a.real
+    shape = np.shape(like)
+    if np.shape(a) == shape:
+        return a
+    extra = np.ndim(a) - len(shape)
+    axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
+    return np.sum(a, axis=axes).reshape(shape)[()]
+
+
+def _guarded(a, weight):
+    """`a`, but zero where a zero weight has met an infinity or a NaN."""
+    lost = np.isnan(a)
+    return np.where(lost & (weight == 0), 0.0, a)[()] if lost.any() else a
+
+
+def _log_of_base(x):
+    """The logarithm in the derivative of `x**y` by `y`, taken as zero where there is none."""
+    return np.log(np.where(x != 0 if np.iscomplexobj(x) else np.greater(x, 0), x, 1.0))
+
+
+def _outline(like):
+    """A stand-in with the shape and dtype of `like`, which takes no memory."""
+    return np.broadcast_to(like.dtype.type(1), like.shape) if isinstance(like, np.ndarray) else like
+
+
+def _surviving(hat, index):
+    """`hat[index]`, with zeros for the writes that a later one to the same element replaced."""
+    picked = np.array(hat[index])
+    order = np.arange(picked.size).reshape(picked.shape)
+    winners = np.empty(hat.shape, dtype=np.intp)
+    winners[index] = order
+    return np.where(winners[index] == order, picked, 0.0)[()]
+
+
+def _laid_out_like(like, values):
+    """A copy of `values` with the strides of `like`, so that the same reshapes of it are views."""
+    if not isinstance(like, np.ndarray) or like.size == 0:
+        return values
+    dtype = np.result_type(values)
+    steps = [stride // like.itemsize for stride in like.strides]
+    reach = [step * (size - 1) for step, size in zip(steps, like.shape)]
+    buffer = np.zeros(1 + sum(abs(far) for far in reach), dtype)
+    offset = -sum(far for far in reach if far < 0) * dtype.itemsize
+    twin = np.ndarray(like.shape, dtype, buffer, offset, [step * dtype.itemsize for step in steps])
+    twin[...] = values
+    return twin
