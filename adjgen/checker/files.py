@@ -12,7 +12,7 @@ from types import ModuleType
 
 import numpy as np
 
-from adjgen import pipeline
+from adjgen import header, pipeline
 from adjgen.checker import trees
 from adjgen.checker.examples import example_arguments, load_modules
 from adjgen.checker.gradients import gradient_tests
@@ -138,14 +138,32 @@ def _functions_in(
     return request.options.functions or tuple(found)
 
 
+def _with_recorded_options(request: Request, adjoint: Path) -> Request:
+    """A generated file's header fills in the options that the request leaves open."""
+    found = header.parse(adjoint.read_text(encoding="utf-8-sig", errors="replace"), adjoint)
+    if found is None:
+        return request
+    given, recorded = request.options, found.request.options
+    options = replace(
+        given,
+        functions=given.functions or recorded.functions,
+        wrt=given.wrt or recorded.wrt,
+        declarations=given.declarations or recorded.declarations,
+    )
+    return replace(request, options=options)
+
+
 def _check_existing(request: Request, adjoint: Path, examples: Path | None, seed: int) -> FileCheck:
     with importing() as importer, seeded(seed):
         modules = load_modules(importer, request, examples)
         tested = importer.file(adjoint)
+        request = _with_recorded_options(request, adjoint)
         names = _functions_in(tested, modules[-1], request, adjoint)
         reports: dict[str, FunctionReport | None]
         try:
-            options = replace(request.options, functions=names, modes=("adj", "tan"))
+            # A generated file also holds its helpers' adjoints, so let the pipeline choose as it did then.
+            wanted = request.options.functions if header.is_generated(adjoint) else names
+            options = replace(request.options, functions=wanted, modes=("adj", "tan"))
             generated = pipeline.compile_module(replace(request, options=options, output=None))
         except Refusal as refusal:
             # Unsupported code, which has a place, is the usual reason to write an adjoint by hand.
@@ -154,6 +172,8 @@ def _check_existing(request: Request, adjoint: Path, examples: Path | None, seed
             fresh, reports = None, dict.fromkeys(names)
         else:
             fresh, reports = importer.generated(generated.body, None), _entries(generated)
+            if missing := [name for name in reports if name not in names]:
+                raise Refusal(Problem(f"{adjoint} has no `{missing[0]}_adj`", "run `adjgen sync`"))
         return _run(Checking(request, modules, tested, fresh, True, seed), reports)
 
 

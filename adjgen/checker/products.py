@@ -84,22 +84,23 @@ def classic(at: Linearization, rng: np.random.Generator) -> Result | None:
     """(A u)^T (A u) = u^T (A^T A u), where A is the forward code itself, less any constant term."""
     u = trees.random_direction(at.inputs, rng)
 
-    def forward(c: float) -> Vector:
-        return at.flat_outputs(at.evaluate(trees.unravel(at.inputs, c * u, keep_passive=True)))
+    def forward(point: Vector) -> Vector:
+        return at.flat_outputs(at.evaluate(trees.unravel(at.inputs, point, keep_passive=True)))
 
     try:
-        constant, once, stretched = forward(0.0), forward(1.0), forward(np.e)
+        constant = forward(0 * u)
+        au, mirrored = forward(u) - constant, constant - forward(-u)
+        from_example = forward(trees.ravel(at.inputs, at.inputs) + u) - at.value
     except Exception:  # the function checks its input, so it is linear on only part of the space
         return None
-    au = once - constant
     rounding = 100 * at.epsilon * np.abs(constant)
-    bend = np.abs(stretched - constant - np.e * au)
-    if not np.all(bend <= tolerance(at.epsilon) * trees.largest(au) + rounding):
-        return None  # steps, as in x - floor(x), leave the tangent constant too
+    allowed = tolerance(at.epsilon) * trees.largest(au) + rounding
+    if not all(np.all(np.abs(other - au) <= allowed) for other in (mirrored, from_example)):
+        return None  # a constant tangent is not enough: x - floor(x) has one
     return compare(
         "classic",
         ", ".join(at.inputs),
-        lambda c: (terms(forward(c) - constant, au), terms(u, at.pull(c * au))),
+        lambda c: (terms(forward(c * u) - constant, au), terms(u, at.pull(c * au))),
         at.epsilon,
         slack=float(rounding @ np.abs(au)),
     )

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -36,6 +37,15 @@ class Line:
     tolerance: float  # the relative error to accept in the slope
 
 
+def _runs(values: Vector) -> Vector:
+    return np.lib.stride_tricks.sliding_window_view(values, RUN)
+
+
+def _first_order_part(fine: Vector, coarse: Vector) -> Vector:
+    """What is left of a change or a remainder at step h, once that at RATIO h has cancelled its h^2 term."""
+    return (RATIO**2 * fine - coarse) / (RATIO**2 - RATIO)
+
+
 @dataclass
 class Band:
     """Outputs of about one size. Each band is judged alone, so that large ones cannot hide small ones."""
@@ -44,31 +54,31 @@ class Band:
     floor: float  # a remainder below this is rounding
     enough: float  # a quotient this close confirms the slope
     negligible: bool  # so small beside other outputs that it may be what cancellation left
-    remainders: list[float] = field(default_factory=list)
+    remainders: list[float] = field(default_factory=list)  # for each step
+    first_order: list[float] = field(default_factory=list)
 
-    @property
-    def errors(self) -> Vector:
-        return np.asarray(np.maximum(self.remainders, self.floor) / STEPS[: len(self.remainders)])
+    def per_step(self, remainders: list[float]) -> Vector:
+        """The errors of the difference quotients."""
+        return np.asarray(np.maximum(remainders, self.floor) / STEPS[: len(remainders)])
 
-    @property
     def settled(self) -> bool:
         """Whether smaller steps have nothing to add."""
         if len(self.remainders) < RUN:
             return False
-        return bool(max(self.errors[-2:]) <= self.enough or max(self.remainders[-RUN:]) <= self.floor)
+        confirmed = max(self.per_step(self.remainders)[-2:]) <= self.enough
+        return bool(confirmed or max(self.remainders[-RUN:]) <= self.floor)
 
-    def runs(self) -> Vector:
-        return np.lib.stride_tricks.sliding_window_view(self.errors, RUN)
-
-    def level_step(self) -> int | None:
-        """The middle of a level stretch that is as low as the error gets."""
-        high, low = self.runs().max(axis=1), self.runs().min(axis=1)
+    def level_steps(self) -> list[int]:
+        """The middles of the level stretches that are as low as the error gets, flattest first."""
+        runs = _runs(self.per_step(self.first_order))
+        high, low = runs.max(axis=1), runs.min(axis=1)
         level = np.isfinite(high) & (high <= 1.2 * low) & (low > self.enough) & (high <= 3 * high.min())
-        return int(np.argmin(np.where(level, high / low, np.inf))) + 1 if level.any() else None
+        return [int(first) + 1 for first in np.argsort(high / low) if level[first]]
 
     def order(self) -> float | None:
         """The power of h in the last stretch where the remainder falls at second order or faster."""
-        orders = 1 + np.log(self.runs()[:, :-1] / self.runs()[:, 1:]) / np.log(RATIO)
+        runs = _runs(self.per_step(self.remainders))
+        orders = 1 + np.log(runs[:, :-1] / runs[:, 1:]) / np.log(RATIO)
         steady = np.isfinite(orders).all(axis=1) & (orders.min(axis=1) > 1.8)
         return float(orders[steady][-1, 0]) if steady.any() else None
 
@@ -90,27 +100,37 @@ def _bands(line: Line, slope: Vector) -> list[Band]:
 def _judge(line: Line, slope: Vector, band: Band, name: str) -> Result:
     slope, start = slope[band.entries], line.start[band.entries]
 
+    @cache
     def change(h: float) -> Vector:
         return np.asarray(line.outputs(h)[band.entries] - start)
 
-    def result(verdict: Verdict, step: int, note: str) -> Result:
-        quotient = change(STEPS[step]) / STEPS[step]
-        shown = np.argmax(np.abs(slope if verdict == "ok" else quotient - slope))
-        return Result("Taylor", name, verdict, float(quotient[shown]), float(slope[shown]), note)
+    def quotient(h: float) -> Vector:
+        return _first_order_part(change(h), change(RATIO * h)) / h
 
-    best, order = int(np.argmin(band.errors)), band.order()
-    if (step := band.level_step()) is not None and not max(band.errors[-2:]) <= band.enough:
-        h, error = STEPS[step], band.errors[step]
-        if not trees.largest(change(h) + change(-h)) / h < error / 4:
-            return result("inconclusive", step, "the function has a kink here")
+    def result(verdict: Verdict, step: int, note: str) -> Result:
+        measured = quotient(STEPS[step]) if step else change(STEPS[0]) / STEPS[0]
+        shown = np.argmax(np.abs(slope if verdict == "ok" else measured - slope))
+        return Result("Taylor", name, verdict, float(measured[shown]), float(slope[shown]), note)
+
+    errors = band.per_step(band.first_order)
+    if level := band.level_steps():
+        # At a kink the two sides have different slopes, and any subgradient misses one of them.
+        gaps = ((k, trees.largest(quotient(STEPS[k]) - quotient(-STEPS[k]))) for k in level)
+        step = next((k for k, gap in gaps if gap < errors[k] / 4), None)
+        if step is None:
+            return result("inconclusive", level[0], UNRESOLVED)
+        # A chaotic model answers the smallest step as it does any other.
+        if trees.largest(change(STEPS[-2])) > max(band.floor, 1e-2 * trees.largest(change(STEPS[step]))):
+            return result("inconclusive", step, UNRESOLVED)
         rounding = max(trees.largest(line.slope(c)[band.entries] / c - slope) for c in RESCALINGS)
-        if error <= 10 * rounding or (band.negligible and not change(h).any()):
+        if errors[step] <= 10 * rounding or (band.negligible and not change(STEPS[step]).any()):
             return result("inconclusive", step, "the derivative is lost in rounding")
         return result("FAILED", step, "remainder of order 1, not 2")
-    if order is not None:
+    best, order = int(np.argmin(errors)), band.order()
+    close = np.sort(errors)[1] <= max(band.enough, 1e-3 * trees.largest(slope))
+    if order is not None and (close or band.settled() or not slope.any()):
         return result("ok", best, f"remainder of order {order:.1f}")
-    close = np.sort(band.errors)[1] <= max(band.enough, 1e-3 * trees.largest(slope))
-    if close or max(band.remainders[:RUN]) <= band.floor or (band.settled and not slope.any()):
+    if close or max(band.remainders[:RUN]) <= 100 * band.floor or (band.settled() and not slope.any()):
         return result("ok", best, "remainder at rounding level")
     return result("inconclusive", best, UNRESOLVED)
 
@@ -119,14 +139,16 @@ def _follow(line: Line, name: str) -> Result:
     slope = line.slope(1.0)
     if not np.isfinite(slope).all():
         return Result("Taylor", name, "FAILED", note=NOT_FINITE)
-    bands = _bands(line, slope)
+    bands, previous = _bands(line, slope), None
     for h in STEPS:
-        remainder = np.nan_to_num(
-            line.outputs(h) - line.start - h * slope, nan=np.inf, posinf=np.inf, neginf=np.inf
-        )
+        remainder = line.outputs(h) - line.start - h * slope
+        first_order = remainder if previous is None else _first_order_part(remainder, previous)
+        previous = remainder
         for band in bands:
-            band.remainders.append(trees.largest(remainder[band.entries]))
-        if all(band.settled for band in bands):
+            for sizes, vector in (band.remainders, remainder), (band.first_order, first_order):
+                size = trees.largest(vector[band.entries])
+                sizes.append(np.inf if np.isnan(size) else size)
+        if all(band.settled() for band in bands):
             break
     judged = [(band, _judge(line, slope, band, name)) for band in bands]
     results = [

@@ -97,6 +97,18 @@ def widened(tree: Any) -> Any:
     return tree_map(widen, tree)
 
 
+def as_floats(value: Any) -> Any:
+    """Integers as floats, unless they stand among floats, where they are counts or indices."""
+
+    def convert(leaf: Any) -> Any:
+        if isinstance(leaf, np.ndarray | np.generic):
+            return leaf.astype(float) if leaf.dtype.kind in "iu" else leaf
+        return float(leaf) if type(leaf) is int else leaf
+
+    numbers = isinstance(value, list) and all(type(item) in (int, float) for item in value)
+    return tree_map(convert, value) if numbers or not floats(value) else value
+
+
 def _pieces(like: Any, tree: Any, path: str) -> list[Vector]:
     if (children := _children(like)) is not None:
         if not floats(like):
@@ -126,23 +138,32 @@ def ravel(like: Any, tree: Any, name: str = "the value") -> Vector:
     return np.concatenate([np.zeros(0), *_pieces(like, tree, name)])
 
 
-def unravel(like: Any, vector: Vector, *, keep_passive: bool = False) -> Any:
-    """`vector` in the structure and dtypes of `like`. Other leaves are None unless they are kept."""
-    used = 0
+def map_floats(change: Callable[[Any, slice], Any], tree: Any, *, keep_passive: bool = False) -> Any:
+    """Replace each float leaf, given its place in the flat vector. Other leaves are None unless kept."""
+    end = 0
 
-    def take(leaf: Any) -> Any:
-        nonlocal used
+    def visit(leaf: Any) -> Any:
+        nonlocal end
         if not is_inexact(leaf):
             return leaf if keep_passive else None
-        piece = vector[used : used + np.size(leaf)].reshape(np.shape(leaf))
-        used += piece.size
+        start, end = end, end + np.size(leaf)
+        return change(leaf, slice(start, end))
+
+    return tree_map(visit, tree)
+
+
+def unravel(like: Any, vector: Vector, *, keep_passive: bool = False) -> Any:
+    """`vector` in the structure and dtypes of `like`."""
+
+    def take(leaf: Any, place: slice) -> Any:
+        piece = vector[place].reshape(np.shape(leaf))
         value = np.empty_like(leaf)  # with the same memory order, which decides what is a view
         value[...] = piece if np.iscomplexobj(leaf) else piece.real
         if isinstance(leaf, np.ndarray):
             return value
         return value[()] if isinstance(leaf, np.generic) else value.item()
 
-    return tree_map(take, like)
+    return map_floats(take, like, keep_passive=keep_passive)
 
 
 def random_vector(like: Any, rng: np.random.Generator, scale: Vector | float = 1.0) -> Vector:

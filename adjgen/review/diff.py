@@ -16,7 +16,7 @@ from adjgen.parser.source import read_source
 from adjgen.review.git import Revision
 from adjgen.review.project import Target, shown
 from adjgen.review.staleness import Regenerated, regenerate
-from adjgen.review.statements import Statement, compare, is_quoted_by, read_statements
+from adjgen.review.statements import Statement, compare, forward_name, is_quoted_by, read_statements
 from adjgen.review.summary import Fact, analysis_changes, signature_changes
 
 REMOVED, ADDED, KEPT = "-", "+", " "
@@ -159,7 +159,7 @@ def _pairs(removed: list[Statement], added: list[Statement]) -> Iterator[tuple[S
 def _cause(line: Line, changes: list[Row]) -> Row | None:
     """The changed forward statement that a generated line stands under, or is a copy of."""
     generated = line.statement
-    stem = generated.function.rpartition("_")[0].strip("_")
+    stem = forward_name(generated.function)
     candidates = [
         (row, forward)
         for row in changes
@@ -177,7 +177,7 @@ def _cause(line: Line, changes: list[Row]) -> Row | None:
 
 def _row_under_quote(line: Line, rows: dict[str, Row]) -> Row:
     quote = line.statement.quote
-    function = re.sub(r"^_?(.*)_(tan|adj|fwd|rev|grad|hvp)$", r"\1", line.statement.function)
+    function = forward_name(line.statement.function)
     forward = [Line(KEPT, Statement(function, 0, quote, "", (), "", False))] if quote else []
     title = f"in {function}" if function else "at module level"
     return rows.setdefault(f"{function} {quote}", Row(title, forward))

@@ -49,6 +49,11 @@ def compare(old: list[Statement], new: list[Statement]) -> Iterator[tuple[list[S
                 yield removed, added
 
 
+def forward_name(generated_name: str) -> str:
+    """The forward function's name, without leading or trailing underscores: `_step_fwd` gives `step`."""
+    return re.sub(r"_(tan|adj|fwd|rev|grad|hvp)$", "", generated_name).strip("_")
+
+
 def is_quoted_by(statement: Statement, quote: str) -> bool:
     whole, start = _squashed(statement.text), _squashed(quote.removesuffix(" ..."))
     return whole.startswith(start) if quote.endswith(" ...") else whole == start

@@ -1,0 +1,1 @@
+"""From Python source to the IR. libcst stays inside this package."""
