@@ -1,3 +1,3 @@
 """What adjgen knows about each operation. Importing a module of rules registers them."""
 
-from adjgen.rules import elementwise, python  # noqa: F401
+from adjgen.rules import einsum, elementwise, joining, products, python, selection, shaping  # noqa: F401

@@ -1,0 +1,260 @@
+"""Rules for sampled functions: interpolation, quadrature, filters, polynomials, bins and distances."""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import NONE, Const
+from adjgen.ir.shapes import broadcast, unknown_shape
+from adjgen.ir.types import FLOAT, INT, Type, some
+from adjgen.rules.define import same_as
+from adjgen.rules.results import as_number, fixed, promoted, shaped
+from adjgen.rules.shaping import LIKE, like_model, of_rank, same_rank, sent_back
+from adjgen.rules.table import Bound, Unsupported, composite, constant, linear, nonlinear, rule
+
+# Interpolation
+
+
+def _interpolated(call: Bound) -> Type:
+    return promoted([as_number(call["fp"])], as_number(call["x"]).shape, FLOAT).but(single=False)
+
+
+def _beyond_the_ends(call: Bound) -> str:
+    if call["period"] != NONE:
+        order = "np.pad(np.argsort(np.mod(xp, period)), 1, 'wrap')"
+        turns = "np.pad(np.zeros(len(xp)), 1, constant_values=(-1, 1))"
+        return f"np.interp(np.mod(x, period), np.mod(xp, period)[{order}] + period * {turns}, np.take(fp, {order}))"
+    text = "np.interp(x, xp, fp)"
+    for name, test in (("left", "np.less(x, xp[0])"), ("right", "np.greater(x, xp[-1])")):
+        text = text if call[name] == NONE else f"np.where({test}, {name}, {text})[()]"
+    return text
+
+
+same_as("numpy.interp(x, xp, fp, left=None, right=None, period=None)", _beyond_the_ends)
+rule(
+    "numpy.interp(x, xp, fp)",
+    _interpolated,
+    tangents={
+        "x": "_interp_slope(x, xp, fp) * dot",
+        "xp": "-_interp_slope(x, xp, fp) * np.interp(x, xp, dot)",
+    },
+    transposes={"fp": "_interp_hat(hat, x, xp)"},
+    when=lambda _: True,
+)
+
+# Differentiation and integration
+
+
+def _areas(call: Bound) -> str:
+    steps = "np.diff(x)" if call["axis"] == Const(-1) else "np.diff(_laid_along(x, y, axis), axis=axis)"
+    return f"{'dx' if call['x'] == NONE else steps} * _midpoints(y, axis=axis)"
+
+
+def _running_areas(call: Bound) -> str:
+    running = f"np.cumsum({_areas(call)}, axis=axis)"
+    return running if call["initial"] == NONE else f"np.insert({running}, 0, initial, axis=axis)"
+
+
+same_as(
+    "numpy.trapezoid numpy.trapz scipy.integrate.trapezoid(y, x=None, dx=1.0, axis=-1)",
+    lambda call: f"np.sum({_areas(call)}, axis=axis)",
+)
+same_as("scipy.integrate.cumulative_trapezoid(y, x=None, dx=1.0, axis=-1, initial=None)", _running_areas)
+linear("support._midpoints(a, axis=-1)", same_rank, a="_unmidpoints(hat, axis=axis)")
+linear("support._unmidpoints(a, axis=-1)", same_rank, a="_midpoints(hat, axis=axis)")
+linear(
+    "support._laid_along(a, like, axis)", of_rank(None), a="np.reshape(hat, np.shape(a))", view=True, **LIKE
+)
+composite("numpy.gradient", "calculus", "gradient")
+composite("scipy.integrate.simpson", "calculus", "simpson")
+nonlinear(
+    "numpy.unwrap(p, discont=None, axis=-1, *, period=6.283185307179586)",
+    shaped("p"),
+    p="np.asarray(dot)",
+    period="(ans - p) / period * dot",
+)
+
+# Convolution. Every mode is the middle of the full convolution, whose transpose is a valid correlation.
+
+
+def _convolved(call: Bound) -> Type:
+    factors = [as_number(call[name]) for name in call.differentiable()]
+    rank = 1 if call.node.op == "numpy.convolve" else factors[0].rank or factors[1].rank or None
+    return promoted(factors, unknown_shape(rank))
+
+
+def _unconvolve(call: Bound) -> str:
+    first, second = (name for name in call.rule.transposes)
+    other = second if call.current == first else first
+    full = "hat" if call["mode"] == Const("full") else f"_as_full(hat, np.shape({first}), np.shape({second}))"
+    return f"{call.node.op.replace('numpy', 'np')}({full}, np.flip({other}), 'valid')"
+
+
+def _reversed(call: Bound, name: str) -> str:
+    return f"np.flip({name})" if as_number(call[name]).is_real else f"np.conj(np.flip({name}))"
+
+
+def _correlate(call: Bound) -> str:
+    if call.constant("mode") in ("full", "valid"):
+        return f"np.convolve(a, {_reversed(call, 'v')}, mode)"
+    return f"np.convolve(a, {_reversed(call, 'v')})[_correlation_span(len(a), len(v), mode)]"
+
+
+linear("numpy.convolve(a, v, mode='full')", _convolved, a=_unconvolve, v=_unconvolve)
+linear(
+    "scipy.signal.convolve(in1, in2, mode='full', method='auto')",
+    _convolved,
+    in1=_unconvolve,
+    in2=_unconvolve,
+)
+linear(
+    "scipy.signal.fftconvolve scipy.signal.oaconvolve(in1, in2, mode='full')",
+    _convolved,
+    in1=_unconvolve,
+    in2=_unconvolve,
+)
+linear("support._as_full(a, first, second)", same_rank, a="_middle(hat, np.shape(a))")
+linear("support._middle(a, shape)", same_rank, a=sent_back, view=True)
+same_as("numpy.correlate(a, v, mode='valid')", _correlate)
+constant("support._correlation_span", fixed("unknown", INT))
+same_as(
+    "scipy.signal.correlate(in1, in2, mode='full', method='auto')",
+    lambda call: f"scipy.signal.convolve(in1, {_reversed(call, 'in2')}, mode, method=method)",
+)
+for _name in ("convolve2d", "correlate2d"):
+    composite(f"scipy.signal.{_name}", "filters", _name)
+for _name in "convolve correlate convolve1d correlate1d laplace gaussian_filter gaussian_filter1d uniform_filter uniform_filter1d".split():
+    composite(f"scipy.ndimage.{_name}", "filters", _name)
+
+
+def _filtered(call: Bound) -> Type:
+    return promoted([as_number(call[name]) for name in "bax"], as_number(call["x"]).shape, FLOAT).but(
+        single=False
+    )
+
+
+BACKWARDS = "np.flip(scipy.signal.lfilter({}, a, np.flip(hat, axis), axis=axis), axis)"
+rule(
+    "scipy.signal.lfilter(b, a, x, axis=-1)",
+    _filtered,
+    tangents={"a": "-scipy.signal.lfilter(dot, a, ans, axis=axis)"},
+    transposes={"x": BACKWARDS.format("b"), "b": f"_lagged_products({BACKWARDS.format([1.0])}, x, b, axis)"},
+)
+linear(
+    "support._lagged_products(c, x, like, axis)",
+    like_model,
+    c="scipy.signal.lfilter(hat, [1.0], x, axis=axis)",
+    x="np.flip(scipy.signal.lfilter(hat, [1.0], np.flip(c, axis), axis=axis), axis)",
+    **LIKE,
+)
+
+# Polynomials
+
+
+def _polyval(call: Bound) -> Type:
+    p, x = as_number(call["p"]), as_number(call["x"])
+    return promoted([p, x], x.shape if p.rank == 1 else broadcast(x.shape, unknown_shape()))
+
+
+def _polyval_slope(call: Bound) -> str:
+    return f"np.polyval({'np.polyder' if as_number(call['p']).rank == 1 else '_polyder'}(p), x) * dot"
+
+
+def _series_value(call: Bound) -> Type:
+    c, x = as_number(call["c"]), as_number(call["x"])
+    return promoted([c, x], x.shape if c.rank == 1 else unknown_shape(), FLOAT)
+
+
+def _series(module: str, prefix: str) -> None:
+    """Evaluation, differentiation and the basis, for one family in `numpy.polynomial`."""
+    path = f"polynomial.{module}.{prefix}"
+    val, der, vander = (f"np.{path}{suffix}" for suffix in ("val", "der", "vander"))
+    by_point = "np.reshape(hat, (*np.shape(c)[1:], np.size(x)))"
+    rule(
+        f"numpy.{path}val(x, c)",
+        _series_value,
+        tangents={"x": f"{val}(x, {der}(c)) * dot"},
+        transposes={"c": f"np.tensordot({vander}(np.ravel(x), len(c) - 1), {by_point}, (0, -1))"},
+    )
+    linear(f"numpy.{path}der(c, m=1)", same_rank, c=f"np.tensordot({der}(np.eye(len(c)), m), hat, (0, 0))")
+    slopes = f"{val}(np.atleast_1d(x), {der}(np.eye(deg + 1)))"
+    nonlinear(f"numpy.{path}vander(x, deg)", shaped(low=FLOAT), x=f"np.moveaxis({slopes} * dot, 0, -1)")
+
+
+rule(
+    "numpy.polyval(p, x)",
+    _polyval,
+    tangents={"x": _polyval_slope},
+    transposes={"p": "_polyval_hat(hat, x, p)"},
+)
+linear(
+    "numpy.polyder(p, m=1)",
+    shaped(rank=1),
+    p="np.pad(hat * np.polyder(np.ones(len(p)), m), (0, len(p) - len(hat)))",
+    view=True,
+)
+linear(
+    "numpy.polyint(p, m=1)",
+    shaped(rank=1, low=FLOAT),
+    p="(hat * np.polyint(np.ones(len(p)), m))[: len(p)]",
+    view=True,
+)
+linear("numpy.polyadd(a1, a2)", shaped(rank=1), a1="hat[-len(a1) :]", a2="hat[-len(a2) :]", joint=True)
+linear("numpy.polysub(a1, a2)", shaped(rank=1), a1="hat[-len(a1) :]", a2="-hat[-len(a2) :]", joint=True)
+composite("numpy.polyfit", "calculus", "polyfit")
+FAMILIES = {
+    "polynomial": "poly",
+    "chebyshev": "cheb",
+    "legendre": "leg",
+    "laguerre": "lag",
+    "hermite": "herm",
+    "hermite_e": "herme",
+}
+for _module, _prefix in FAMILIES.items():
+    _series(_module, _prefix)
+
+# Bins
+
+
+def _counts(call: Bound) -> Type:
+    dtype = INT if call["weights"] == NONE else FLOAT
+    return some("array", 1, dtype if as_number(call["weights"]).is_arraylike else INT, dtype)
+
+
+def _uncount(call: Bound) -> str:
+    return "hat[x]" if as_number(call["x"]).low == INT else "np.take(hat, x)"
+
+
+linear("numpy.bincount(x, weights=None, minlength=0)", _counts, weights=_uncount)
+composite("numpy.histogram", "calculus", "histogram")
+linear("numpy.add.reduceat(a, indices, axis=0)", same_rank, a="_unreduceat(hat, indices, a, axis)")
+linear(
+    "support._unreduceat(a, indices, like, axis)", like_model, a="np.add.reduceat(hat, indices, axis)", **LIKE
+)
+
+# Distances
+
+METRICS = {
+    "euclidean": "np.linalg.norm({u} - {v}, axis=-1)",
+    "sqeuclidean": "np.sum(({u} - {v}) ** 2, axis=-1)",
+    "cityblock": "np.sum(np.abs({u} - {v}), axis=-1)",
+    "chebyshev": "np.max(np.abs({u} - {v}), axis=-1)",
+    "minkowski": "np.linalg.norm({u} - {v}, p, axis=-1)",
+    "cosine": "1 - np.sum({u} * {v}, axis=-1) / np.linalg.norm({u}, axis=-1) / np.linalg.norm({v}, axis=-1)",
+}
+
+
+def _distances(call: Bound) -> str:
+    if call.constant("metric") not in METRICS:
+        raise Unsupported(f"this metric; name one of {', '.join(METRICS)}, or write the distance out")
+    u, v = "np.expand_dims(XA, 1)", "np.expand_dims(XB, 0)"
+    if "X" in call:
+        u, v = (f"np.take(X, np.triu_indices(len(X), 1)[{k}], axis=0)" for k in (0, 1))
+    return METRICS[call.constant("metric")].format(u=u, v=v)
+
+
+same_as("scipy.spatial.distance.cdist(XA, XB, metric='euclidean', *, p=2)", _distances)
+same_as("scipy.spatial.distance.pdist(X, metric='euclidean', *, p=2)", _distances)
+# A tangent need not be symmetric, so it must not be checked.
+nonlinear(
+    "scipy.spatial.distance.squareform(X, force='no', checks=True)", of_rank(None), X="_squareform(dot)"
+)
+linear("support._squareform(a)", of_rank(None), a=sent_back)
