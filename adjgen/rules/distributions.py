@@ -1,0 +1,113 @@
+"""Rules for the distributions of `scipy.stats`.
+
+Each family states the derivatives of its standard log-density. Those of the density, of the
+distribution function and of its inverse follow, also by location and scale.
+"""
+
+from __future__ import annotations
+
+import re
+
+from adjgen.ir.types import FLOAT
+from adjgen.rules.define import elementwise
+from adjgen.rules.forms import refuse
+from adjgen.rules.results import pointwise
+from adjgen.rules.table import Formula, composite
+
+REAL = pointwise(FLOAT, FLOAT)
+SHAPE = refuse("a shape parameter of a distribution function or its inverse")
+Z = "((x - loc) / scale)"
+
+
+def _method(family: str, signature: str, partials: dict[str, Formula]) -> None:
+    elementwise(f"scipy.stats.{family}.{signature}", REAL, **partials, cheap=False)
+
+
+def _densities(family: str, names: tuple[str, str], parameters: str, scores: dict[str, str]) -> None:
+    scores = {
+        name: re.sub(r"\bz\b", Z, text).replace("psi(", "scipy.special.digamma(")
+        for name, text in scores.items()
+    }
+    _method(family, f"{names[0]}({parameters})", dict(scores))
+    _method(family, f"{names[1]}({parameters})", {name: f"ans * ({text})" for name, text in scores.items()})
+
+
+def _continuous(family: str, slope: str, **shapes: str) -> None:
+    """The log-density's derivatives: `slope` by the standardised variable `z`, and one for each shape."""
+    own = "".join(f"{name}, " for name in shapes)
+    parameters = f"{own}loc=0, scale=1"
+    scores = {
+        "x": f"({slope}) / scale",
+        "loc": f"-({slope}) / scale",
+        "scale": f"-(1 + z * ({slope})) / scale",
+    }
+    _densities(family, ("logpdf", "pdf"), f"x, {parameters}", {**scores, **shapes})
+
+    refused = dict.fromkeys(shapes, SHAPE)
+    density = f"scipy.stats.{family}.pdf(x, {own}loc=loc, scale=scale)"
+    hazard = f"np.exp({density.replace('.pdf', '.logpdf')} - ans)"
+    for name, rate in {"cdf": density, "sf": f"-{density}", "logcdf": hazard, "logsf": f"-{hazard}"}.items():
+        # At an infinite limit the density is zero, and so is its product with z.
+        stretch = f"-{rate} * ((np.where(np.isinf(x), 0.0, x) - loc) / scale)"
+        _method(
+            family, f"{name}(x, {parameters})", {"x": rate, "loc": f"-{rate}", "scale": stretch, **refused}
+        )
+    for name, sign in (("ppf", 1), ("isf", -1)):
+        slopes = {
+            "q": f"{sign} / {density.replace('(x,', '(ans,')}",
+            "loc": "1",
+            "scale": "(ans - loc) / scale",
+        }
+        _method(family, f"{name}(q, {parameters})", {**slopes, **refused})
+
+
+# Outside the support and at its ends, these stay finite, so that a zero density has a zero derivative.
+LOG_Z, OVER_Z = "_log_of_base(z)", "/ _nonzero(z)"
+_continuous("norm", "-z")
+_continuous("halfnorm", "-z")
+_continuous("uniform", "0.0")
+_continuous("expon", "-1")
+_continuous("laplace", "-np.sign(z)")
+_continuous("logistic", "-np.tanh(z / 2)")
+_continuous("cauchy", "-2 * z / (1 + z**2)")
+_continuous("halfcauchy", "-2 * z / (1 + z**2)")
+_continuous("gumbel_r", "np.expm1(-z)")
+_continuous("rayleigh", f"1 {OVER_Z} - z")
+_continuous(
+    "t",
+    "-(df + 1) * z / (df + z**2)",
+    df="(psi((df + 1) / 2) - psi(df / 2) - np.log1p(z**2 / df) + (z**2 - 1) / (df + z**2)) / 2",
+)
+_continuous("gamma", f"(a - 1) {OVER_Z} - 1", a=f"{LOG_Z} - psi(a)")
+_continuous("invgamma", f"(1 {OVER_Z} - a - 1) {OVER_Z}", a=f"-{LOG_Z} - psi(a)")
+_continuous("chi2", f"(df / 2 - 1) {OVER_Z} - 0.5", df="(_log_of_base(z / 2) - psi(df / 2)) / 2")
+_continuous("lognorm", f"-(1 + {LOG_Z} / s**2) {OVER_Z}", s=f"({LOG_Z} ** 2 / s**2 - 1) / s")
+_continuous("pareto", f"-(b + 1) {OVER_Z}", b=f"1 / b - {LOG_Z}")
+_continuous(
+    "weibull_min", f"(c - 1 - c * np.abs(z) ** c) {OVER_Z}", c=f"1 / c + {LOG_Z} * (1 - np.abs(z) ** c)"
+)
+_continuous(
+    "beta",
+    f"(a - 1) {OVER_Z} - (b - 1) / _nonzero(1 - z)",
+    a=f"{LOG_Z} - psi(a) + psi(a + b)",
+    b="_log_of_base(1 - z) - psi(b) + psi(a + b)",
+)
+
+
+def _discrete(family: str, parameters: str, **scores: str) -> None:
+    """Counts are whole numbers, so they have no derivative."""
+    _densities(family, ("logpmf", "pmf"), f"k, {parameters}", scores)
+
+
+# A count of zero cancels a zero denominator.
+_discrete("poisson", "mu", mu="k / (mu + ((k == 0) & (mu == 0))) - 1")
+_discrete("bernoulli", "p", p="k / (p + ((k == 0) & (p == 0))) - (1 - k) / (1 - p + ((k == 1) & (p == 1)))")
+_discrete("binom", "n, p", p="k / (p + ((k == 0) & (p == 0))) - (n - k) / (1 - p + ((k == n) & (p == 1)))")
+_discrete("geom", "p", p="1 / p - (k - 1) / (1 - p + ((k == 1) & (p == 1)))")
+_discrete(
+    "nbinom", "n, p", n="psi(k + n) - psi(n) + np.log(p)", p="n / p - k / (1 - p + ((k == 0) & (p == 1)))"
+)
+
+composite("scipy.stats.multivariate_normal.logpdf", "statistics", "multivariate_normal_logpdf")
+composite("scipy.stats.multivariate_normal.pdf", "statistics", "multivariate_normal_pdf")
+composite("scipy.stats.dirichlet.logpdf", "statistics", "dirichlet_logpdf")

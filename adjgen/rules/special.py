@@ -1,0 +1,161 @@
+"""Rules for `scipy.special`."""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import NONE
+from adjgen.ir.types import COMPLEX, FLOAT, Type, some
+from adjgen.rules.define import elementwise
+from adjgen.rules.forms import refuse
+from adjgen.rules.reductions import AXES, with_axes
+from adjgen.rules.results import pointwise, reduced, shaped
+from adjgen.rules.table import Bound, Formula, constant, nonlinear
+
+ORDER = refuse("the order or shape parameter of this special function")
+
+
+def _special(signature: str, **partials: Formula) -> None:
+    """In the partial derivatives, `S` stands for `scipy.special`."""
+    names, _, parameters = signature.partition("(")
+    paths = " ".join("scipy.special." + name for name in names.split())
+    spelled = {k: p.replace("S.", "scipy.special.") if isinstance(p, str) else p for k, p in partials.items()}
+    elementwise(f"{paths}({parameters}", **spelled, cheap=False)
+
+
+# Error functions and the normal distribution
+_special("erf(x)", x="2 / math.sqrt(math.pi) * np.exp(-(x**2))")
+_special("erfc(x)", x="-2 / math.sqrt(math.pi) * np.exp(-(x**2))")
+_special("erfi(x)", x="2 / math.sqrt(math.pi) * np.exp(x**2)")
+_special("erfcx(x)", x="2 * x * ans - 2 / math.sqrt(math.pi)")
+_special("erfinv(x)", x="math.sqrt(math.pi) / 2 * np.exp(ans**2)")
+_special("erfcinv(x)", x="-math.sqrt(math.pi) / 2 * np.exp(ans**2)")
+_special("dawsn(x)", x="1 - 2 * x * ans")
+_special("ndtr(x)", x="np.exp(-0.5 * x**2) / math.sqrt(2 * math.pi)")
+_special("log_ndtr(x)", x="math.sqrt(2 / math.pi) / S.erfcx(-x / math.sqrt(2))")
+_special("ndtri(x)", x="math.sqrt(2 * math.pi) * np.exp(0.5 * ans**2)")
+_special(
+    "owens_t(h, a)",
+    h="-np.exp(-0.5 * h**2) * S.erf(a * h / math.sqrt(2)) / math.sqrt(8 * math.pi)",
+    a="np.exp(-0.5 * h**2 * (1 + a**2)) / (2 * math.pi * (1 + a**2))",
+)
+elementwise(
+    "scipy.special.wofz(z)", pointwise(COMPLEX), z="2j / math.sqrt(math.pi) - 2 * z * ans", cheap=False
+)
+
+# Gamma and beta functions
+_special("gamma(x)", x="ans * S.digamma(x)")
+_special("gammaln loggamma(x)", x="S.digamma(x)")
+_special("rgamma(x)", x="-ans * S.digamma(x)")
+_special("factorial(n)", n="ans * S.digamma(n + 1)")
+_special("digamma psi(x)", x="S.polygamma(1, x)")
+_special("polygamma(n, x)", n=ORDER, x="S.polygamma(n + 1, x)")
+_special("zeta(x, q=None)", x=ORDER, q="-x * S.zeta(x + 1, q)")
+_special(
+    "beta(a, b)", a="ans * (S.digamma(a) - S.digamma(a + b))", b="ans * (S.digamma(b) - S.digamma(a + b))"
+)
+_special("betaln(a, b)", a="S.digamma(a) - S.digamma(a + b)", b="S.digamma(b) - S.digamma(a + b)")
+_special("poch(z, m)", z="ans * (S.digamma(z + m) - S.digamma(z))", m="ans * S.digamma(z + m)")
+_special(
+    "binom(n, k)",
+    n="ans * (S.digamma(n + 1) - S.digamma(n - k + 1))",
+    k="ans * (S.digamma(n - k + 1) - S.digamma(k + 1))",
+)
+GAMMA_DENSITY = "np.exp(S.xlogy(a - 1, {x}) - {x} - S.gammaln(a))"
+BETA_DENSITY = "np.exp(S.xlogy(a - 1, {x}) + S.xlog1py(b - 1, -{x}) - S.betaln(a, b))"
+_special("gammainc(a, x)", a=ORDER, x=GAMMA_DENSITY.format(x="x"))
+_special("gammaincc(a, x)", a=ORDER, x="-" + GAMMA_DENSITY.format(x="x"))
+_special("gammaincinv(a, y)", a=ORDER, y="1 / " + GAMMA_DENSITY.format(x="ans"))
+_special("betainc(a, b, x)", a=ORDER, b=ORDER, x=BETA_DENSITY.format(x="x"))
+_special("betaincinv(a, b, y)", a=ORDER, b=ORDER, y="1 / " + BETA_DENSITY.format(x="ans"))
+nonlinear(
+    "scipy.special.multigammaln(a, d)",
+    shaped("a", low=FLOAT),
+    a="np.sum(scipy.special.digamma(np.expand_dims(a, -1) - np.arange(d) / 2), axis=-1) * dot",
+)
+constant("scipy.special.gammasgn", pointwise(FLOAT, FLOAT), "x", elementwise=True)
+
+# Logistic functions and entropies
+_special("expit(x)", x="ans * (1 - ans)")
+_special("log_expit(x)", x="S.expit(-x)")
+_special("logit(x)", x="1 / (x * (1 - x))")
+_special("softplus(x)", x="S.expit(x)")
+_special("log1p(x)", x="1 / (1 + x)")
+_special("expm1(x)", x="np.exp(x)")
+_special("exp10(x)", x="math.log(10) * ans")
+_special("cbrt(x)", x="1 / (3 * ans**2)")
+_special("xlogy(x, y)", x="_log_of_base(y)", y="x / (y + ((x == 0) & (y == 0)))")
+_special("xlog1py(x, y)", x="np.log1p(y + (y == -1))", y="x / (1 + y + ((x == 0) & (y == -1)))")
+_special("entr(x)", x="-1 - _log_of_base(x)")
+_special("rel_entr(x, y)", x="1 + _log_of_base(x / _nonzero(y))", y="-x / _nonzero(y)")
+_special("kl_div(x, y)", x="_log_of_base(x / _nonzero(y))", y="1 - x / _nonzero(y)")
+_special("huber(delta, r)", delta="np.maximum(np.abs(r) - delta, 0)", r="np.clip(r, -delta, delta)")
+_special(
+    "pseudo_huber(delta, r)",
+    delta="2 * ans / delta - r**2 / np.hypot(delta, r)",
+    r="r * delta / np.hypot(delta, r)",
+)
+
+# Bessel functions
+_special("j0(x)", x="-S.j1(x)")
+_special("y0(x)", x="-S.y1(x)")
+_special("i0(x)", x="S.i1(x)")
+_special("k0(x)", x="-S.k1(x)")
+_special("j1(x)", x="(S.j0(x) - S.jv(2, x)) / 2")
+_special("y1(x)", x="S.y0(x) - ans / x")
+_special("i1(x)", x="(S.i0(x) + S.iv(2, x)) / 2")
+_special("k1(x)", x="-S.k0(x) - ans / x")
+_special("i0e(x)", x="S.i1e(x) - np.sign(x) * ans")
+_special("i1e(x)", x="(S.i0e(x) + S.ive(2, x)) / 2 - np.sign(x) * ans")
+_special("k0e(x)", x="ans - S.k1e(x)")
+_special("k1e(x)", x="ans - S.k0e(x) - ans / x")
+for _name in ("jv", "jn", "yv", "yn"):
+    _special(f"{_name}(v, x)", v=ORDER, x=f"(S.{_name}(v - 1, x) - S.{_name}(v + 1, x)) / 2")
+_special("iv(v, x)", v=ORDER, x="(S.iv(v - 1, x) + S.iv(v + 1, x)) / 2")
+_special("kv kn(v, x)", v=ORDER, x="-(S.kv(v - 1, x) + S.kv(v + 1, x)) / 2")
+_special("kve(v, x)", v=ORDER, x="ans - (S.kve(v - 1, x) + S.kve(v + 1, x)) / 2")
+_special(
+    "ive(v, x)",
+    v=ORDER,
+    x="(S.ive(v - 1, x) + S.ive(v + 1, x)) / 2 * dot - np.sign(np.real(x)) * ans * np.real(dot)",
+)
+for _name in ("spherical_jn", "spherical_yn", "spherical_in", "spherical_kn"):
+    _special(f"{_name}(n, z)", z=f"S.{_name}(n, z, derivative=True)")
+elementwise("numpy.i0(x)", x="scipy.special.i1(x)", cheap=False)
+
+# Integrals, hypergeometric functions and polynomials
+_special("exp1(x)", x="-np.exp(-x) / x")
+_special("expi(x)", x="np.exp(x) / x")
+_special("ellipk(m)", m="math.pi / 8 * S.hyp2f1(1.5, 1.5, 2, m)")
+_special("ellipe(m)", m="-math.pi / 8 * S.hyp2f1(0.5, 1.5, 2, m)")
+_special("hyp1f1(a, b, x)", a=ORDER, b=ORDER, x="a / b * S.hyp1f1(a + 1, b + 1, x)")
+_special("hyp2f1(a, b, c, x)", a=ORDER, b=ORDER, c=ORDER, x="a * b / c * S.hyp2f1(a + 1, b + 1, c + 1, x)")
+_special("eval_legendre(n, x)", n=ORDER, x="(n > 0) * S.eval_gegenbauer(abs(n - 1), 1.5, x)")
+_special("eval_chebyt(n, x)", n=ORDER, x="n * S.eval_chebyu(n - 1, x)")
+_special("eval_hermite(n, x)", x="2 * n * S.eval_hermite(abs(n - 1), x)")
+
+# Along axes
+
+
+def _logsumexp(call: Bound) -> str:
+    # `b` may have more axes than `a`, so the rank of `a` says nothing about the result.
+    total = with_axes(call, "ans") if call["b"] == NONE else "_with_axes(ans, axis, keepdims)"
+    scale = "(1.0 if b is None else b) * " * (call.current == "a" and call["b"] != NONE)
+    return f"np.sum({scale}np.exp(a - _finite({total})) * dot, {AXES})"
+
+
+def _log_total(call: Bound) -> Type:
+    return reduced(FLOAT)(call) if call["b"] == NONE else some("numeric")
+
+
+nonlinear(
+    "scipy.special.logsumexp(a, axis=None, b=None, keepdims=False)", _log_total, a=_logsumexp, b=_logsumexp
+)
+nonlinear(
+    "scipy.special.softmax(x, axis=None)",
+    shaped("x", low=FLOAT),
+    x="ans * (dot - np.sum(ans * dot, axis=axis, keepdims=True))",
+)
+nonlinear(
+    "scipy.special.log_softmax(x, axis=None)",
+    shaped("x", low=FLOAT),
+    x="dot - np.sum(np.exp(ans) * dot, axis=axis, keepdims=True)",
+)

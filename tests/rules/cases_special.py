@@ -1,0 +1,71 @@
+"""Special functions and distributions from SciPy."""
+
+import numpy as np
+
+INPUTS = {"counts": np.array([0, 1, 3, 2])}
+UNARY = """
+    erf erfc erfi erfcx erfinv erfcinv dawsn ndtr log_ndtr ndtri wofz gamma gammaln rgamma factorial digamma
+    expit log_expit logit softplus log1p expm1 exp10 cbrt entr j0 y0 i0 k0 j1 y1 i1 k1 i0e i1e k0e k1e exp1 expi
+    ellipk ellipe
+"""
+BINARY = "owens_t beta betaln poch binom xlogy xlog1py rel_entr kl_div huber pseudo_huber"
+ORDERED = """
+    polygamma zeta gammainc gammaincc gammaincinv jv jn yv yn iv kv kve ive spherical_jn spherical_yn
+    spherical_in spherical_kn eval_legendre eval_chebyt eval_hermite
+"""
+SPECIAL = [
+    *(f"S.{name}(x)" for name in UNARY.split()),
+    *(f"S.{name}(a, x)" for name in BINARY.split()),
+    *(f"S.{name}(n, x)" for name in ORDERED.split()),
+    "S.erf(z), S.gamma(z), S.loggamma(z), S.jv(1.5, z), S.ive(1, z), S.wofz(z)",
+    "S.log_ndtr(-50 * x), S.i0e(-x), S.i1e(-x), S.j1(x - x) + x, np.i0(x)",
+    "S.eval_legendre(counts, x), S.eval_chebyt(counts, x), S.eval_hermite(counts, x)",
+    "S.xlogy(counts, counts * x), S.entr(counts * x), S.rel_entr(counts * x, counts * y)",
+    "S.betainc(2, 1.5, x), S.betaincinv(2, 1.5, x), S.multigammaln(x + 2, n)",
+    "S.hyp1f1(1.5, 2, x), S.hyp2f1(0.5, 1, 2.5, x)",
+    "S.logsumexp(a), S.logsumexp(a, axis=1), S.logsumexp(cube, axis=(0, 2), keepdims=True)",
+    "S.logsumexp(a, axis=one, b=x), S.logsumexp(x, axis=1, b=a), S.logsumexp([s, t])",
+    "S.softmax(a), S.softmax(a, axis=1), S.log_softmax(x), S.log_softmax(a, axis=0)",
+]
+
+FAMILIES = {
+    **dict.fromkeys(
+        "norm halfnorm uniform expon laplace logistic cauchy halfcauchy gumbel_r rayleigh".split(), ()
+    ),
+    **dict.fromkeys("t gamma invgamma chi2 lognorm weibull_min".split(), ("y",)),
+    "beta": ("y", "b"),
+    "pareto": ("y",),
+}
+
+
+def methods(family, shapes):
+    point = "x + 2" if family == "pareto" else "x"
+    active, fixed = "".join(f"{name}, " for name in shapes), "1.7, " * len(shapes)
+    yield ", ".join(f"D.{family}.{name}({point}, {active}s - 0.3, t + 0.5)" for name in ("logpdf", "pdf"))
+    yield ", ".join(
+        f"D.{family}.{name}({'x' if name in ('ppf', 'isf') else point}, {fixed}loc=s - 0.3, scale=t + 0.5)"
+        for name in "cdf sf logcdf logsf ppf isf".split()
+    )
+
+
+DISTRIBUTIONS = [
+    *(case for family, shapes in FAMILIES.items() for case in methods(family, shapes)),
+    "D.norm.logpdf(x), D.norm.cdf(s), D.norm.pdf(counts, scale=t), D.norm.cdf(np.inf, s, t)",
+    "D.lognorm.pdf(counts - 1, s, scale=t), D.gamma.pdf(counts - 1, 2 + s), D.expon.pdf(x - 0.5)",
+    *(f"D.poisson.{name}(counts, x), D.bernoulli.{name}(counts % 2, x)" for name in ("logpmf", "pmf")),
+    *(f"D.binom.{name}(counts, n, x), D.geom.{name}(counts + 1, x)" for name in ("logpmf", "pmf")),
+    "D.nbinom.logpmf(counts, y, x), D.nbinom.pmf(counts, y, x), D.poisson.logpmf(counts, counts * x)",
+    "D.multivariate_normal.logpdf(a, x, spd), D.multivariate_normal.pdf(y, mean=x, cov=spd)",
+    "D.multivariate_normal.logpdf(a, x, y), D.multivariate_normal.logpdf(x, s, t)",
+    "D.multivariate_normal.logpdf(x, cov=spd), D.multivariate_normal.logpdf(x, y)",
+    "D.dirichlet.logpdf(x / np.sum(x), y), D.dirichlet.logpdf(a / 4, y)",
+]
+
+
+def spelled(text):
+    return text.replace("S.", "scipy.special.").replace("D.", "scipy.stats.")
+
+
+CASES = [spelled(text) for text in SPECIAL + DISTRIBUTIONS]
+SECOND_ORDER = [spelled("S.gammaln(x) * S.logsumexp(x) + S.softmax(x) + D.t.logpdf(x, 2 + x)")]
+REFUSED = {spelled("S.jv(s, x)"): "order", spelled("D.gamma.cdf(x, s)"): "shape parameter"}
