@@ -241,7 +241,7 @@ def test_solutions_near_zero():
 
 def test_singular_and_misshapen_systems():
     def square_tan(p, x, *, p_dot=None, x_dot=None):
-        return p**2 - x, 2 * p * or_zero(p_dot) - or_zero(x_dot) + 0 * x
+        return p**2 - x, 2 * p * or_zero(p_dot) - or_zero(x_dot) + np.zeros_like(x)
 
     with pytest.raises(np.linalg.LinAlgError, match="`square` failed: dR/dp is singular"):
         _implicit_tangent(square_tan, None, 0.0, {"x": 0.0}, {"x": 1.0})
