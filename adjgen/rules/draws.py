@@ -24,7 +24,7 @@ def _drawn(dtype: int) -> Result:
     def result(call: Bound) -> Type:
         size = call["size"]
         if size != NONE:
-            shape = shape_from(size)
+            shape = unknown_shape() if type_of(size).optional else shape_from(size)
         elif call.node.op in AMBIGUOUS and type_of(call["rng"]).kind != "inert":
             return some()
         else:
@@ -119,10 +119,8 @@ def _transformed(name: str, parameters: str, text: str, standard: str) -> None:
 
     def expansion(call: Bound) -> Expr:
         given, size = _parameters(call), call["size"]
-        if all(type_of(parameter).is_scalar for parameter in given) or type_of(size).kind in (
-            "scalar",
-            "tuple",
-        ):
+        is_sized = type_of(size).kind in ("scalar", "tuple") and not type_of(size).optional
+        if is_sized or all(type_of(parameter).is_scalar for parameter in given):
             sizes = () if size == NONE else (size,)
         else:
             sizes = (op("support._draw_shape", size, *given),)

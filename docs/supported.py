@@ -1,0 +1,109 @@
+"""Write supported.md from the rule table: `python docs/supported.py`."""
+
+import re
+import textwrap
+from collections import defaultdict
+from pathlib import Path
+
+from adjgen.rules.table import COMPOSITES, RULES
+
+PAGE = Path(__file__).with_suffix(".md")
+LIBRARIES = ("numpy", "method", "attribute", "scipy", "math", "cmath", "random", "builtins", "copy")
+TITLES = {
+    "method": "Methods",
+    "attribute": "Attributes",
+    "builtins": "Builtins",
+    "numpy.ufunc": "Methods of ufuncs",
+}
+UFUNC_METHODS = ("reduce", "accumulate", "reduceat", "outer")
+
+INTRODUCTION = """\
+# Supported functions
+
+<!-- Written by `python docs/supported.py` from the rule table. Edit that script, not this page. -->
+
+Any library call may be made on passive values. This page lists the {count} functions, methods and
+attributes that may also take active ones and carry a derivative, and then those whose results are passive.
+The optional parameters that a rule understands are in brackets. Any other call on an active value is
+refused, with its line and a remedy.
+
+A few arguments have no derivative, and are refused if they are active: the order of a special function,
+the shape parameter of a `cdf` or `ppf`, the level of a quantile, and the parameters of a random draw other
+than those of `normal`, `lognormal`, `uniform` and `exponential`.
+
+## Kinks and ties
+
+The tangent and the adjoint make the same choice.
+
+| at | the derivative is |
+|---|---|
+| `abs`, `hypot`, `std` or a norm that is zero | zero |
+| a tie in `maximum`, `minimum`, `fmax` or `fmin` | that of the first argument |
+| a tie in `max` or `min` | that of the first of the equal elements |
+| a tie in `median` or a quantile | that of a stable sort |
+| a bound of `clip` | that of the clipped value, not of the bound |
+| `arctan2` or `angle` at the origin | finite |
+| a jump of `floor`, `round`, `sign` or `%` | that of the pieces on either side |
+| a zero factor in `prod` or `cumprod` | exact |
+| an element that `where`, `select` or a `nan` function discards | zero, even if the element is NaN |
+"""
+
+
+def forms_of(name):
+    found = RULES.get(name)
+    while found is not None:
+        yield found
+        found = found.otherwise
+
+
+def is_differentiable(name):
+    forms = list(forms_of(name))
+    if any(form.draws for form in forms):
+        return any(form.expansion for form in forms)
+    return name in COMPOSITES or any(form.tangents or form.transposes or form.expansion for form in forms)
+
+
+def placed(name):
+    """The heading that a name is listed under, and how it is written there."""
+    owner, _, last = name.rpartition(".")
+    if owner.startswith("numpy.") and owner != "numpy.linalg" and last in UFUNC_METHODS:
+        return "numpy.ufunc", name.removeprefix("numpy.")
+    if owner.startswith("scipy.stats."):
+        return "scipy.stats", owner.removeprefix("scipy.stats.")
+    return owner, last
+
+
+def options(name):
+    if name.startswith("scipy.stats."):  # a distribution is listed once, with its methods
+        family = name.rpartition(".")[0] + "."
+        return [other.removeprefix(family) for other in [*RULES, *COMPOSITES] if other.startswith(family)]
+    parameters = ", ".join(form.parameters for form in reversed(list(forms_of(name))))
+    return [word for word in dict.fromkeys(re.findall(r"(\w+)=", parameters)) if word not in ("a", "x", "y")]
+
+
+def sections(names, with_options):
+    groups = defaultdict(dict)
+    for name in sorted(names, key=lambda name: (LIBRARIES.index(name.split(".")[0]), placed(name))):
+        heading, short = placed(name)
+        listed = with_options and ", ".join(options(name))
+        groups[heading][short] = f"`{short}` ({listed})" if listed else f"`{short}`"
+    for heading, entries in groups.items():
+        yield f"### {TITLES.get(heading, f'`{heading}`')}\n\n{textwrap.fill(', '.join(entries.values()), 110)}\n"
+
+
+def page():
+    names = {name for name in [*RULES, *COMPOSITES] if "." in name and name.split(".")[0] in LIBRARIES}
+    differentiable = set(filter(is_differentiable, names))
+    return "\n".join(
+        [
+            INTRODUCTION.format(count=len(differentiable)),
+            "## Differentiable\n",
+            *sections(differentiable, with_options=True),
+            "## Passive results\n\nThese are random draws, or have derivative zero.\n",
+            *sections(names - differentiable, with_options=False),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page())
