@@ -1,0 +1,133 @@
+"""Rules for sparse matrices.
+
+The dot and the hat of a sparse matrix are dense arrays, so an entry that happens to be zero keeps its
+derivative. Products with sparse matrices are among the rules for `@`.
+"""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import NONE
+from adjgen.ir.shapes import unknown_shape
+from adjgen.ir.types import FLOAT, Type, some
+from adjgen.rules.matrices import derivative, literal, partly_linear
+from adjgen.rules.results import as_number, fixed, with_dtype
+from adjgen.rules.semantics import is_active, type_of
+from adjgen.rules.table import Bound, constant, nonlinear
+
+SPARSE = fixed("sparse")
+DENSE = fixed("array", rank=2)
+
+
+def _names(names: str, suffixes: tuple[str, ...] = ("",)) -> str:
+    return " ".join(f"scipy.sparse.{name}{suffix}" for name in names.split() for suffix in suffixes)
+
+
+def _built(call: Bound) -> Type:
+    return with_dtype(some("sparse", 2), call.get("dtype", NONE))
+
+
+# Construction
+
+constant(_names("eye eye_array identity"), _built)
+nonlinear(
+    _names("csr csc coo lil dok", ("_matrix", "_array")) + "(arg1, shape=None, dtype=None, copy=False)",
+    _built,
+    arg1="_assembled_tan(dot, arg1, ans)",
+)
+nonlinear(
+    _names("diags diags_array") + "(diagonals, offsets=0, shape=None, format=None, dtype=None)",
+    _built,
+    diagonals="_diags_tan(dot, offsets, ans.shape)",
+)
+nonlinear(
+    "scipy.sparse.spdiags(data, diags, m=None, n=None, format=None)",
+    _built,
+    data="_spdiags_tan(dot, diags, ans.shape)",
+)
+nonlinear(
+    "scipy.sparse.kron(A, B, format=None)", _built, A="np.kron(dot, _dense(B))", B="np.kron(_dense(A), dot)"
+)
+BLOCKS = "(blocks, format=None, dtype=None)"
+nonlinear(_names("bmat block_array") + BLOCKS, _built, blocks="_bmat_tan(dot, blocks, ans)")
+nonlinear("scipy.sparse.hstack" + BLOCKS, _built, blocks="_bmat_tan((dot,), (blocks,), ans)")
+nonlinear("scipy.sparse.vstack" + BLOCKS, _built, blocks="np.vstack(dot)")
+derivative("_assembled_tan(a, source, matrix)", DENSE, "_assembled_adj(hat, source, matrix)")
+derivative("_diags_tan(a, offsets, shape)", DENSE, "_diags_adj(hat, a, offsets)")
+derivative("_spdiags_tan(a, offsets, shape)", DENSE, "_spdiags_adj(hat, np.shape(a), offsets)")
+derivative("_bmat_tan(a, blocks, matrix)", DENSE, "_bmat_adj(hat, blocks)")
+
+# Conversion
+
+
+def _on_sparse(call: Bound) -> bool:
+    """Whether a method is that of a sparse matrix, and not a user's of the same name."""
+    return type_of(call.node.args[0]).kind == "sparse"
+
+
+nonlinear(
+    "method.tocsr method.tocsc method.tocoo method.tolil method.todok method.todia(a, copy=False)",
+    _built,
+    a="dot",
+    view=True,
+    mirrors=False,
+)
+nonlinear("method.asformat(a, format, copy=False)", _built, a="dot", view=True, mirrors=False)
+nonlinear("method.toarray(a, order=None)", fixed("array"), a="np.copy(dot)")
+nonlinear(
+    "method.multiply(a, other)", SPARSE, a="dot * _dense(other)", other="_dense(a) * dot", when=_on_sparse
+)
+nonlinear("support._dense(a)", fixed("array"), a="dot", view=True, mirrors=False)
+
+# Solves
+
+
+def _solution(call: Bound) -> Type:
+    b = as_number(call["b"])
+    if not b.is_arraylike:
+        return some()
+    return some("array", low=FLOAT).but(shape=b.shape if b.rank == 1 else unknown_shape())
+
+
+def _spsolve_back(call: Bound) -> str:
+    solve = "scipy.sparse.linalg.spsolve(A.T, hat)"
+    return (
+        solve if as_number(call["b"]).rank == 1 else f"np.reshape({solve}, np.shape(b))"
+    )  # it flattens one column
+
+
+def _superlu_by_matrix(call: Bound) -> str:
+    return (
+        f"_superlu_solve(lu, -({'dot' if literal(call, 'trans', 'N', 'T') == 'N' else 'dot.T'} @ ans), trans)"
+    )
+
+
+def _superlu_back(call: Bound) -> str:
+    return f"_superlu_solve(lu, hat, '{'T' if literal(call, 'trans', 'N', 'T') == 'N' else 'N'}')"
+
+
+def _like_rhs(call: Bound) -> Type:
+    return some("array", low=FLOAT).but(shape=as_number(call["rhs"]).shape)
+
+
+partly_linear(
+    "scipy.sparse.linalg.spsolve(A, b, permc_spec=None, use_umfpack=True)",
+    _solution,
+    {"b": _spsolve_back},
+    A="scipy.sparse.linalg.spsolve(A, -(dot @ ans))",
+)
+# The factors stand for the matrix, and have its dot.
+nonlinear(
+    "scipy.sparse.linalg.splu(A, permc_spec=None, diag_pivot_thresh=None, relax=None, panel_size=None, options=None)",
+    _built,
+    A="np.copy(dot)",
+)
+partly_linear(
+    "support._superlu_solve(lu, rhs, trans)", _like_rhs, {"rhs": _superlu_back}, lu=_superlu_by_matrix
+)
+nonlinear(
+    "method.solve(lu, rhs, trans='N')",
+    _like_rhs,
+    lu=_superlu_by_matrix,
+    rhs="_superlu_solve(lu, dot, trans)",
+    when=lambda call: _on_sparse(call) or is_active(call["rhs"]),
+)
