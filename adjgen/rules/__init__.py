@@ -18,6 +18,7 @@ from adjgen.rules import (  # noqa: F401
     reductions,
     selection,
     shaping,
+    signals,
     sparse,
     special,
 )

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from string import ascii_letters
 
-from adjgen.ir.expressions import Const, Expr, Op, number, op, operands_of
+from adjgen.ir.expressions import ELLIPSIS, Const, Expr, Op, number, op, operands_of
 from adjgen.ir.shapes import Size, broadcast, leading, shape_of, unknown_shape
 from adjgen.ir.template import build
 from adjgen.ir.types import Type
-from adjgen.rules.results import as_number, promoted
+from adjgen.rules.results import as_number, fixed, promoted
 from adjgen.rules.semantics import shape_source, type_of
 from adjgen.rules.shaping import LIKE, like_model, sizes_of
-from adjgen.rules.table import Bound, Unsupported, linear
+from adjgen.rules.table import Bound, Unsupported, linear, rule
 
 REST = "."  # in a term, one character stands for the ellipsis
 
@@ -59,8 +59,6 @@ def _transpose(call: Bound) -> Expr:
     others, a = list(_operands(call)), shape_source(call[call.current])
     del others[k]
     if parsed is None:
-        if type_of(call["subscripts"]).kind not in ("inert", "unknown") or any(map(_is_labels, others)):
-            raise Unsupported("np.einsum with lists of labels; give the subscripts as a string")
         return op("support._einsum_hat", call["subscripts"], Const(k), a, call["hat"], *others)
     terms, output = parsed
     own = list(terms.pop(k))
@@ -87,25 +85,39 @@ def _transpose(call: Bound) -> Expr:
     )
 
 
-def _is_labels(operand: Expr) -> bool:
-    items = operands_of(operand, "list", "tuple")
-    return items is not None and all(type(number(item)) is int or item == Const(...) for item in items)
-
-
 def _is_view(call: Bound) -> bool:
     parsed = _terms(call)
     return len(_operands(call)) == 1 and (parsed is None or set(parsed[0][0]) <= set(parsed[1] + REST))
 
 
-def _no_interleaving(_: Bound) -> str:
-    raise Unsupported("np.einsum with lists of labels; give the subscripts as a string")
+def _is_interleaved(call: Bound) -> bool:
+    """Whether this is `einsum(a, labels, b, labels, ...)`."""
+    args = call.node.args
+    return type_of(args[0]).kind != "inert" and (type_of(args[0]).is_arraylike or any(map(_term, args[1::2])))
 
 
-linear(
-    "numpy.einsum(subscripts, *operands, optimize=False)",
-    _result,
-    operands=_transpose,
-    subscripts=_no_interleaving,
-    view=_is_view,
-)
+def _term(labels: Expr) -> str | None:
+    """A display of labels as letters, in the same order."""
+    items = operands_of(labels, "list", "tuple")
+    if items is None or not all(item == ELLIPSIS or type(number(item)) is int for item in items):
+        return None
+    return "".join(
+        "..." if item == ELLIPSIS else sorted(ascii_letters)[int(number(item) or 0)] for item in items
+    )
+
+
+def _with_subscripts(call: Bound) -> Expr:
+    args = call.node.args
+    labels = [*args[1::2], *args[-1:] * (len(args) % 2)]
+    terms = [term for term in map(_term, labels) if term is not None]
+    if len(terms) < len(labels):
+        raise Unsupported("np.einsum with labels that are not written out; give the subscripts as a string")
+    count = len(args) // 2
+    subscripts = "->".join([",".join(terms[:count]), *terms[count:]])
+    return Op("numpy.einsum", (Const(subscripts), *args[: 2 * count : 2]), call.node.keywords)
+
+
+SIGNATURE = "numpy.einsum(subscripts, *operands, optimize=False)"
+linear(SIGNATURE, _result, operands=_transpose, view=_is_view)
+rule(SIGNATURE, fixed("unknown"), expansion=_with_subscripts, when=_is_interleaved)
 linear("support._fitted(a, like, start=0)", like_model, a="_fitted(hat, a, start=start)", view=True, **LIKE)

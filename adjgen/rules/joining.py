@@ -22,7 +22,7 @@ from adjgen.rules.shaping import (
     sent_back,
     sizes_of,
 )
-from adjgen.rules.table import Bound, Unsupported, constant, linear
+from adjgen.rules.table import Bound, Unsupported, constant, linear, rule
 
 WHOLE = op("slice", NONE, NONE, NONE)
 # The least rank of the result, and the axis along which the pieces lie.
@@ -272,14 +272,18 @@ def _margin_values(call: Bound) -> str | Expr:
     return sent_back(call)
 
 
-linear(
-    "numpy.pad(array, pad_width, mode='constant', *, constant_values=0, end_values=0, reflect_type='even')",
-    _padded,
-    array=_unpad,
-    constant_values=_margin_values,
-    end_values=_margin_values,
-    joint=True,
-)
+def _has_unchecked_mode(call: Bound) -> bool:
+    return not isinstance(call["mode"], Const) and not is_op(call["mode"], "support._linear_mode")
+
+
+def _with_checked_mode(call: Bound) -> Expr:
+    return call.replacing({"mode": op("support._linear_mode", call["mode"])})
+
+
+PAD = "numpy.pad(array, pad_width, mode='constant', *, constant_values=0, end_values=0, reflect_type='even')"
+linear(PAD, _padded, array=_unpad, constant_values=_margin_values, end_values=_margin_values, joint=True)
+rule(PAD, _padded, expansion=_with_checked_mode, when=_has_unchecked_mode)
+constant("support._linear_mode", fixed("inert"))
 linear(
     "support._unpad(a, pad_width, mode='constant', reflect_type='even')",
     same_rank,
@@ -308,7 +312,7 @@ def _differenced(call: Bound) -> Type:
 
 def _undiff(call: Bound) -> str:
     whole = "_undiff(hat, n=n, axis=axis)"
-    names = [name for name in ("prepend", "a", "append") if name in call.given]
+    names: list[str] = [name for name in ("prepend", "a", "append") if name in call.given]
     if names == ["a"]:
         return whole
     pieces = ", ".join(name if name == "a" else f"_end_piece({name}, a, axis)" for name in names)

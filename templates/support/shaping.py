@@ -67,6 +67,13 @@ def _blocks(a, like):
     return [_blocks(part, item) for part, item in zip(np.split(a, ends[:-1], axis), like)]
 
 
+def _linear_mode(mode):
+    """A mode of `np.pad`, checked to be one whose derivative is known."""
+    if mode not in ("constant", "edge", "wrap", "reflect", "symmetric", "mean", "linear_ramp"):
+        raise NotImplementedError(f"no derivative for np.pad with {mode=}")
+    return mode
+
+
 def _unpad(a, pad_width, mode="constant", reflect_type="even"):
     """The transpose of `np.pad`: the interior of `a`, with the margins added to where they came from."""
     for axis, (before, after) in enumerate(np.broadcast_to(pad_width, (a.ndim, 2))):

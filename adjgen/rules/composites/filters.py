@@ -14,9 +14,12 @@ def extended(image: Array, before: Array, after: Array, mode: str, value: Array)
         return np.pad(image, widths, constant_values=value)
     if mode in ("reflect", "grid-mirror", "symm"):
         return np.pad(image, widths, "symmetric")
-    return np.pad(
-        image, widths, {"mirror": "reflect", "nearest": "edge", "wrap": "wrap", "grid-wrap": "wrap"}[mode]
-    )
+    if mode in ("wrap", "grid-wrap"):
+        return np.pad(image, widths, "wrap")
+    if mode == "mirror":
+        return np.pad(image, widths, "reflect")
+    assert mode == "nearest", "unknown boundary mode"
+    return np.pad(image, widths, "edge")
 
 
 def convolve2d(
