@@ -126,6 +126,8 @@ def collect(products: Iterable[Product]) -> list[Product]:
     for term in products:
         key = frozenset(Counter(term.above).items()), frozenset(Counter(term.below).items())
         if seen := merged.get(key):
-            term = Product(seen.constant + term.constant, seen.above, seen.below, seen.is_float or term.is_float)
+            term = Product(
+                seen.constant + term.constant, seen.above, seen.below, seen.is_float or term.is_float
+            )
         merged[key] = term
     return sorted((p for p in merged.values() if p.constant), key=lambda p: bool(p.above or p.below))

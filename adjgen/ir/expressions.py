@@ -26,6 +26,10 @@ class Name(Expr):
         return Name(self.id, role, self.type)
 
     @property
+    def key(self) -> str:
+        return f"{self.id} {self.role}" if self.role else self.id
+
+    @property
     def dot(self) -> Name:
         return self.derived("dot")
 
@@ -153,3 +157,19 @@ def index_parts(index: Expr) -> tuple[Expr, ...]:
 def number(expr: Expr) -> int | float | None:
     """The value of a real constant."""
     return expr.value if isinstance(expr, Const) and type(expr.value) in (int, float) else None
+
+
+def item(base: Expr, key: Expr | int) -> Op:
+    return Op("[]", (base, Const(key) if isinstance(key, int) else key))
+
+
+def hint_of(expr: Expr) -> str:
+    """A word for the value of `expr`, to name a temporary by."""
+    if isinstance(expr, Op) and "." in expr.op:
+        return expr.op.rpartition(".")[2].strip("_")
+    named = (
+        node.id if isinstance(node, Name) else node.name
+        for node in walk(expr)
+        if isinstance(node, Name | Global)
+    )
+    return next(filter(None, named), "value")

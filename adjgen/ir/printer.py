@@ -6,7 +6,21 @@ import math
 from collections.abc import Iterator
 
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, index_parts, is_op, operands_of
-from adjgen.ir.statements import Assign, Block, Call, Comment, Do, Function, If, Loop, Return, Save, Stmt, With
+from adjgen.ir.statements import (
+    Activate,
+    Assign,
+    Block,
+    Call,
+    Comment,
+    Do,
+    Function,
+    If,
+    Loop,
+    Return,
+    Save,
+    Stmt,
+    With,
+)
 
 LEVELS = [
     ["if", "lambda", ":="],
@@ -51,6 +65,8 @@ class Printer:
             return f"({text})" if text[0] == "-" and level > BINDING["neg"] else text
         if not isinstance(node, Op):
             return str(node)
+        if node.op == "volatile":
+            return self.call(Global("support", "_copied"), node.args)
         if node.op == "passive":
             return self.expr(node.args[0], level)
         text = self.operator(node) if node.op in BINDING else self.syntax(node)
@@ -83,6 +99,10 @@ class Printer:
                 parts = index_parts(index)
                 comma = "," if len(parts) == 1 and parts[0] is not index else ""
                 return f"{self.owner(base)}[{', '.join(map(self.subscript, parts))}{comma}]"
+            case "field", (Const(field),):
+                return repr(field)
+            case "unbound", _:
+                return "None"
             case "slice", bounds:
                 return self.call(Global("builtins", "slice"), bounds)
             case "tuple", items:
@@ -101,7 +121,11 @@ class Printer:
             case "comprehension", (Const(brackets), element, *clauses):
                 return brackets[0] + " ".join(map(self.expr, [element, *clauses])) + brackets[1]
             case "for", (target, source, *tests):
-                return " if ".join([f"for {self.bare(target)} in {self.expr(source, 1)}", *map(self.expr, tests)])
+                return " if ".join(
+                    [f"for {self.bare(target)} in {self.expr(source, 1)}", *map(self.expr, tests)]
+                )
+            case "numpy.r_" | "numpy.c_", items:
+                return self.expr(Op("[]", (Global(module, name), Op("tuple", items))))
             case "assert", items:
                 return "assert " + self.listed(items)
             case "raise", items:
@@ -169,7 +193,11 @@ class Printer:
                 elif otherwise:
                     yield from ["else:", *self.block(otherwise)]
             case Loop(counter, over, body, until):
-                yield f"for {self.expr(counter)} in {self.expr(over)}:" if counter else f"while {self.expr(over)}:"
+                yield (
+                    f"for {self.expr(counter)} in {self.expr(over)}:"
+                    if counter
+                    else f"while {self.expr(over)}:"
+                )
                 yield from self.block(body)
                 if until is not None:
                     yield from [f"    if {self.expr(until)}:", "        break"]
@@ -179,15 +207,17 @@ class Printer:
                 yield f"return {self.bare(value)}"
             case Comment(text, is_heading):
                 yield from [""] * is_heading + [f"# {text}"]
-            case Save(history, value, key):
-                yield f"save({self.listed((history, value, *(key or ())))})"
+            case Activate():
+                pass
+            case Save(history, value):
+                yield f"save({self.listed((history, value))})"
             case _:
                 yield from getattr(stmt, "lines", lambda _: [repr(stmt)])(self)
 
     def block(self, block: Block) -> Iterator[str]:
         for stmt in block:
             yield from ("    " + line if line else "" for line in self.lines(stmt))
-        if all(isinstance(stmt, Comment) for stmt in block):
+        if all(isinstance(stmt, Comment | Activate) for stmt in block):
             yield "    pass"
 
     def signature(self, function: Function) -> str:

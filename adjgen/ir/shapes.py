@@ -64,6 +64,11 @@ def rank_of(shape: Shape) -> int | None:
     return None if any(e.rest for e in shape) else max((len(e.sizes) for e in shape), default=0)
 
 
+def sizes_of(shape: Shape) -> tuple[Size, ...]:
+    """The sizes of a shape whose rank is known."""
+    return leading(shape, 0).sizes
+
+
 def broadcast(*shapes: Shape) -> Shape:
     extents = frozenset().union(*shapes)
     ranked = [reversed(e.sizes) for e in extents if not e.rest]
@@ -87,6 +92,17 @@ def sliced(size: Size, start: Size | None, stop: Size | None, step: Size | None)
         first, last = start or Size(None), stop or size
         if last.symbol is None and last.offset < 0:
             last = Size(size.symbol, size.offset + last.offset)
+        if first.symbol is None and first.offset < 0 and stop is None:
+            return Size(None, 1) if first.offset == -1 else Size(("slice", size, start))
+        if (
+            first.symbol is not None
+            and first.symbol == last.symbol
+            and stop
+            and last.offset - first.offset == 1
+        ):
+            return ONE  # or empty, past the end, and then there is nothing to sum
+        if first.symbol is None and last == Size(None, first.offset + 1) and first.offset >= 0:
+            return ONE
         if first.symbol is None and first.offset >= 0 and last.symbol == size.symbol:
             length = min(last.offset, size.offset) - first.offset
             return Size(size.symbol, length if size.symbol else max(length, 0))

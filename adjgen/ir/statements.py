@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 from adjgen.errors import Place, Problem
-from adjgen.ir.expressions import Expr, Name
+from adjgen.ir.expressions import Expr, Name, Op, is_op, names_in
+from adjgen.ir.types import Type
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +43,35 @@ class Assign(Stmt):
     """`target = value`, or with `op`, an update of the target.
 
     `op` is an operator ("+" for `+=`), "at" for `np.add.at`, "append", or "del".
+    A tuple is a target only where the value is a permutation of the same variables.
     """
 
     target: Expr
     value: Expr
     op: str = ""
-    keeps_shape: bool = False  # the variable's new value has the shape and dtype of its old one
+    before: Type | None = None  # the variable's old type, if it was live
+
+    @property
+    def keeps_shape(self) -> bool:
+        """Whether the variable's new value has the shape and dtype of its old one."""
+        old, new = self.before, getattr(self.target, "type", None)
+        return bool(old and new and old.is_numeric and new.is_numeric and old.covers(new) and new.covers(old))
+
+    @cached_property
+    def updated(self) -> Expr:
+        """The target's new value: `x + y` for `x += y`."""
+        if self.op in ("", "append", "del"):
+            return self.value
+        old = (
+            replace(self.target, type=self.before)
+            if isinstance(self.target, Name) and self.before
+            else self.target
+        )
+        return Op("+" if self.op == "at" else self.op, (old, self.value))
+
+    @property
+    def is_swap(self) -> bool:
+        return is_op(self.target, "tuple") and is_op(self.value, "tuple")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +82,20 @@ class Do(Stmt):
 
 
 @dataclass(frozen=True, eq=False)
+class Activate(Stmt):
+    """From here on a passive variable counts as active, with a derivative of zero."""
+
+    target: Name
+
+
+@dataclass(frozen=True, eq=False)
+class Refused(Stmt):
+    """Code that cannot be differentiated. It is an error only if a derivative turns out to need it."""
+
+    reason: Problem
+
+
+@dataclass(frozen=True, eq=False)
 class Call(Stmt):
     """A call to another function of the program. Its results are unpacked into `targets`."""
 
@@ -64,7 +103,7 @@ class Call(Stmt):
     callee: str
     args: tuple[Expr, ...]
     writes: tuple[Name, ...] = ()  # the arguments that it changes in place
-    has_effects: bool = False
+    has_effects: bool = False  # besides its results and `writes`; from the parser, including `writes`
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,15 +145,10 @@ class Comment(Stmt):
 
 @dataclass(frozen=True, eq=False)
 class Save(Stmt):
-    """Keep `value` in a history. The operation `restore(history, *key)` gives it back, once.
-
-    `key` holds the counters of the enclosing loops, or is None where they do not identify the
-    value. Values are always restored in the reverse of the order in which they were saved.
-    """
+    """Keep `value` in a history. The operation `restore(history)` gives it back, last in, first out."""
 
     history: Name
     value: Expr
-    key: tuple[Name, ...] | None
 
 
 @dataclass(frozen=True)
@@ -134,8 +168,7 @@ class Function:
     returns_tuple: bool = False
     origin: Origin | None = None
     original: Callable[[tuple[Expr, ...]], Expr] | None = None  # calls the code that it was read from
-    directive: Expr | None = None  # custom(...) or implicit(...), which stands in for the body
-    is_entry: bool = False
+    directive: Op | None = None  # custom(...) or implicit(...), which stands in for the body
     doc: str = ""
 
     def but(self, **changes: Any) -> Self:
@@ -147,6 +180,7 @@ class Function:
 
 
 Program = dict[str, Function]
+EXPRESSION_FIELDS = "target targets counter history value args writes test over until context".split()
 
 
 def blocks_of(stmt: Stmt) -> tuple[Block, ...]:
@@ -175,7 +209,51 @@ def statements_in(block: Iterable[Stmt]) -> Iterator[Stmt]:
 
 def expressions_of(stmt: Stmt) -> Iterator[Expr]:
     """The statement's own expressions, targets included, without those of its blocks."""
-    for name in ("target", "targets", "counter", "history", "value", "args", "test", "over", "until", "context"):
+    for name in EXPRESSION_FIELDS:
         found = getattr(stmt, name, None)
         if found is not None:
             yield from found if isinstance(found, tuple) else (found,)
+
+
+def map_expressions(stmt: Stmt, change: Callable[[Expr], Expr]) -> Stmt:
+    """The statement with `change` applied to each of its own expressions."""
+    found = {name: value for name in EXPRESSION_FIELDS if (value := getattr(stmt, name, None)) is not None}
+    return stmt.but(
+        **{k: tuple(map(change, v)) if isinstance(v, tuple) else change(v) for k, v in found.items()}
+    )
+
+
+class Temporaries:
+    """Names variables after what they hold, avoiding the names that are taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.taken = set(taken)
+
+    def __call__(self, hint: str) -> Name:
+        name, count = hint, 1
+        while name in self.taken:
+            count += 1
+            name = f"{hint}_{count}"
+        self.taken.add(name)
+        return Name(name)
+
+
+def variables_of(function: Function) -> list[Name]:
+    inside = (expr for stmt in statements_in(function.body) for expr in expressions_of(stmt))
+    return names_in(*function.names, *function.results, *inside)
+
+
+def rebound_by(stmt: Stmt) -> tuple[Name, ...]:
+    """The variables that the statement itself may bind to another object."""
+    match stmt:
+        case Assign(Name() as target, _, operator) if operator != "append":
+            return (
+                ()
+                if operator and target.type.kind == "array" and (stmt.before or target.type).kind == "array"
+                else (target,)
+            )
+        case Assign(Op("tuple") as targets):
+            return tuple(names_in(targets))
+        case Loop(Name() as counter):
+            return (counter,)
+    return stmt.targets if isinstance(stmt, Call) else ()

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from adjgen.ir.shapes import Shape, Size, broadcast, rank_of, unknown_shape
+from adjgen.ir.shapes import Axis, Shape, Size, broadcast, rank_of, shape_of, sizes_of, unknown_shape
 
 BOOL, INT, FLOAT, COMPLEX = range(4)
 
@@ -36,6 +36,9 @@ class Type:
     single: bool = False  # declared float32
     size: Size | None = None  # the symbolic value of an integer
     items: tuple[Type, ...] | None = None  # of a tuple
+    element: Type | None = None  # of a list or a dict, where all its items are alike
+    value: Any = ...  # of None, a string or a truth value, where it is known
+    optional: bool = False  # may be None instead
     active: bool = False  # depends differentiably on a parameter in --wrt
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
@@ -75,7 +78,7 @@ class Type:
     def is_immutable(self) -> bool:
         if self.kind == "tuple":
             return self.high < FLOAT if self.items is None else all(i.is_immutable for i in self.items)
-        return self.kind == "scalar"
+        return self.kind == "scalar" or self.value is not ...
 
     def spans(self, other: Type) -> bool:
         """Whether broadcasting against `other` provably leaves this shape as it is."""
@@ -93,15 +96,31 @@ class Type:
     def __str__(self) -> str:
         if not self.is_arraylike:
             return "other" if self.kind == "inert" else self.kind
-        dtype = "number" if self.low < self.high == COMPLEX else ("bool", "int", "float", "complex")[self.high]
+        dtype = (
+            "number" if self.low < self.high == COMPLEX else ("bool", "int", "float", "complex")[self.high]
+        )
         if self.rank is None:
             return f"{dtype} array" if self.kind == "array" else f"{dtype} or array"
         return f"{dtype}[{', '.join(':' * self.rank)}]" if self.rank else dtype
 
 
-def some(kind: Kind = "unknown", rank: int | None = None, low: int = BOOL, high: int = COMPLEX) -> Type:
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The symbol of an item of a sequence or an array, `depth` levels down in the symbol `whole`."""
+
+    whole: Hashable
+    depth: int
+
+
+def some(
+    kind: Kind = "unknown",
+    rank: int | None = None,
+    low: int = BOOL,
+    high: int = COMPLEX,
+    symbol: Hashable = None,
+) -> Type:
     """A type whose shape and dtype are related to no other."""
-    symbol = object()
+    symbol = symbol or object()
     shape = unknown_shape(0 if kind in ("scalar", "inert") else rank, symbol)
     return Type(kind, shape, low, high, frozenset([symbol] if low < high == COMPLEX else []))
 
@@ -111,12 +130,17 @@ def scalar(dtype: int, size: Size | None = None) -> Type:
 
 
 INERT = Type("inert", high=BOOL)
+NOTHING = Type("scalar", high=BOOL, origins=frozenset([None]))  # no value yet: an empty list's element, say
 
 
 def join(a: Type, b: Type, symbol: Hashable) -> Type:
     """What holds for a value that is `a` or `b`. `symbol` names whatever they disagree on."""
     if a == b:
         return a
+    if NOTHING in (a, b):
+        return renamed(b if a == NOTHING else a, symbol)
+    if (a.value is None) != (b.value is None):  # None is tested for, and never computed with
+        return renamed(b if a.value is None else a, symbol).but(value=..., optional=True)
     kind: Kind = a.kind
     if a.kind != b.kind:
         kind = "numeric" if a.is_numeric and b.is_numeric else "unknown"
@@ -128,7 +152,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
     same_dtype = a.absorbs(b) and b.absorbs(a)
     return Type(
         kind,
-        a.shape if a.shape == b.shape else unknown_shape(a.rank if a.rank == b.rank else None, symbol),
+        _joined_shape(a, b, symbol),
         low,
         high,
         a.complex_if if same_dtype else frozenset([symbol]),
@@ -136,18 +160,37 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.single and b.single,
         a.size if a.size == b.size else Size(symbol) if kind == "scalar" and high < FLOAT else None,
         items,
+        a.element and b.element and join(a.element, b.element, (symbol, "element")),
+        a.value if a.value == b.value else ...,
+        a.optional or b.optional,
         a.active or b.active,
         a.flat and b.flat,
     )
 
 
+def _joined_shape(a: Type, b: Type, symbol: Hashable) -> Shape:
+    if a.shape == b.shape or a.rank != b.rank or a.rank is None:
+        return a.shape if a.shape == b.shape else unknown_shape(None, symbol)
+    pairs = enumerate(zip(sizes_of(a.shape), sizes_of(b.shape)))
+    return shape_of(x if x == y else Size(Axis(symbol, k)) for k, (x, y) in pairs)
+
+
+def _renamed_shape(shape: Shape, symbol: Hashable) -> Shape:
+    if rank_of(shape) is None:
+        return unknown_shape(None, symbol)
+    return shape_of(Size(Axis(symbol, k)) if size.symbol else size for k, size in enumerate(sizes_of(shape)))
+
+
 def renamed(t: Type, symbol: Hashable) -> Type:
     """`t` with symbols of its own, for use where its old ones mean something else."""
+    if t == NOTHING:
+        return t
     return t.but(
-        shape=t.shape and unknown_shape(rank_of(t.shape), symbol),
+        shape=t.shape and _renamed_shape(t.shape, symbol),
         complex_if=t.complex_if and frozenset([symbol]),
-        size=t.size and (Size(symbol) if t.size.symbol else t.size),
+        size=t.size and Size(symbol),
         items=t.items and tuple(renamed(item, (symbol, k)) for k, item in enumerate(t.items)),
+        element=t.element and renamed(t.element, (symbol, "element")),
         aliases=frozenset(),
     )
 
@@ -155,6 +198,6 @@ def renamed(t: Type, symbol: Hashable) -> Type:
 def activated(t: Type, active: bool) -> Type:
     """`t` marked active or passive. Integers and strings are always passive."""
     active = active and not t.is_discrete
-    if t.active == active:
+    if t.active == active and not t.items:
         return t
     return t.but(active=active, items=t.items and tuple(activated(item, active) for item in t.items))

@@ -102,7 +102,9 @@ class ExpressionReader:
             case cst.Lambda():
                 return self.anonymous(node)
             case cst.Yield():
-                return Unreadable("a generator function", "append the values to a list and return it", "yield")
+                return Unreadable(
+                    "a generator function", "append the values to a list and return it", "yield"
+                )
         return Unreadable(f"this {type(node).__name__} expression", "move it out of the differentiated code")
 
     def call(self, node: cst.Call) -> Expr:
@@ -122,14 +124,20 @@ class ExpressionReader:
             if isinstance(element, cst.DictElement):
                 items += [self.expr(element.key), self.expr(element.value)]
             else:
-                merged = op("|", op("|", merged, op("dict", *items)) if merged else op("dict", *items), self.expr(element.value))
+                merged = op(
+                    "|",
+                    op("|", merged, op("dict", *items)) if merged else op("dict", *items),
+                    self.expr(element.value),
+                )
                 items = []
         return op("|", merged, op("dict", *items)) if merged else op("dict", *items)
 
     def clauses(self, node: cst.CompFor | None) -> list[Expr]:
         if node is None:
             return []
-        clause = op("for", self.expr(node.target), self.expr(node.iter), *(self.expr(t.test) for t in node.ifs))
+        clause = op(
+            "for", self.expr(node.target), self.expr(node.iter), *(self.expr(t.test) for t in node.ifs)
+        )
         return [clause, *self.clauses(node.inner_for_in)]
 
     def text(self, node: cst.CSTNode) -> tuple[str, list[Expr]]:
@@ -145,12 +153,16 @@ class ExpressionReader:
         def pattern(part: cst.BaseFormattedStringContent) -> str:
             if isinstance(part, cst.FormattedStringText):
                 # The padding keeps a quote or a backslash at either end from closing the literal.
-                return str(_literal(f"{node.prefix.replace('f', '')}{node.quote} {part.value} {node.quote}").value)[1:-1]
+                return str(
+                    _literal(f"{node.prefix.replace('f', '')}{node.quote} {part.value} {node.quote}").value
+                )[1:-1]
             assert isinstance(part, cst.FormattedStringExpression)
             values.append(self.expr(part.expression))
             label = cst.Module([]).code_for_node(part.expression) + "=" if part.equal else ""
             spec = "".join(map(pattern, part.format_spec or ()))
             conversion = f"!{part.conversion}" if part.conversion else "!r" if part.equal and not spec else ""
-            return label.replace("{", "{{").replace("}", "}}") + "{" + conversion + (spec and ":" + spec) + "}"
+            return (
+                label.replace("{", "{{").replace("}", "}}") + "{" + conversion + (spec and ":" + spec) + "}"
+            )
 
         return "".join(map(pattern, node.parts)), values

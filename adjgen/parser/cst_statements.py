@@ -11,11 +11,22 @@ from libcst.metadata import CodeRange, MetadataWrapper, PositionProvider
 
 from adjgen.errors import Place, Problem, Refusal
 from adjgen.ir.expressions import NONE, Expr, Name, Op, is_op, number, op
-from adjgen.ir.statements import Assign, Block, Do, If, Origin, Parameter, Return, Stmt, With
+from adjgen.ir.statements import Assign, Block, Do, If, Origin, Parameter, Return, Stmt, Temporaries, With
 from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
 from adjgen.parser.directives import MARK, read_directive
 from adjgen.parser.exits import structured
-from adjgen.parser.syntax import Class, Definition, Each, Import, Jump, Outer, Passive, Quoter, Unreadable, mentioned_in
+from adjgen.parser.syntax import (
+    Class,
+    Definition,
+    Each,
+    Import,
+    Jump,
+    Outer,
+    Passive,
+    Quoter,
+    Unreadable,
+    mentioned_in,
+)
 
 TRY_REMEDY = "test for the failure with `if`, or move the block into a helper marked `# adjgen: passive`"
 TOOL_COMMENTS = ("noqa", "type:", "fmt:", "ruff:", "pylint:", "pragma", "isort:", "flake8", "yapf")
@@ -31,7 +42,9 @@ class Reader(ExpressionReader):
         except (cst.ParserSyntaxError, cst.CSTValidationError) as error:
             line = min(self.skipped + getattr(error, "raw_line", 1), last)
             place = Place(file, line, 1, lines[line - 1])
-            raise Refusal(Problem("libcst cannot read this statement", "write it more plainly", place)) from None
+            raise Refusal(
+                Problem("libcst cannot read this statement", "write it more plainly", place)
+            ) from None
         self.current: cst.CSTNode = self.module
 
     def read(self) -> Block:
@@ -70,7 +83,9 @@ class Reader(ExpressionReader):
             return (self.function(node, directive),)
         if isinstance(node, cst.SimpleStatementLine):
             comments += [c.value for c in [node.trailing_whitespace.comment] if c]
-            read = tuple(s for k, small in enumerate(node.body) for s in self.quoted(small, () if k else comments))
+            read = tuple(
+                s for k, small in enumerate(node.body) for s in self.quoted(small, () if k else comments)
+            )
         else:
             read = self.quoted(node, comments)
         if directive and directive.op == "checkpoint":
@@ -85,7 +100,9 @@ class Reader(ExpressionReader):
         match node:
             case cst.Assign():
                 targets = [self.expr(target.target) for target in node.targets]
-                yield Assign(targets[0] if len(targets) == 1 else op("chain", *targets), self.expr(node.value))
+                yield Assign(
+                    targets[0] if len(targets) == 1 else op("chain", *targets), self.expr(node.value)
+                )
             case cst.AnnAssign():
                 yield from [Assign(self.expr(node.target), self.expr(node.value))] if node.value else []
             case cst.AugAssign():
@@ -109,13 +126,21 @@ class Reader(ExpressionReader):
             case cst.Import() | cst.ImportFrom():
                 yield from _imports(node)
             case cst.If():
-                otherwise = self.quoted(node.orelse, ()) if isinstance(node.orelse, cst.If) else self.suite(node.orelse)
+                otherwise = (
+                    self.quoted(node.orelse, ())
+                    if isinstance(node.orelse, cst.If)
+                    else self.suite(node.orelse)
+                )
                 yield If(self.expr(node.test), self.suite(node.body), otherwise)
             case cst.For(asynchronous=None):
                 target, over = self.expr(node.target), self.expr(node.iter)
-                yield Each(None, over, self.suite(node.body), target=target, otherwise=self.suite(node.orelse))
+                yield Each(
+                    None, over, self.suite(node.body), target=target, otherwise=self.suite(node.orelse)
+                )
             case cst.While():
-                yield Each(None, self.expr(node.test), self.suite(node.body), otherwise=self.suite(node.orelse))
+                yield Each(
+                    None, self.expr(node.test), self.suite(node.body), otherwise=self.suite(node.orelse)
+                )
             case cst.With() if not any(item.asname for item in node.items):
                 yield With(op("tuple", *(self.expr(item.item) for item in node.items)), self.suite(node.body))
             case cst.Match():
@@ -126,7 +151,12 @@ class Reader(ExpressionReader):
                 pass
             case _:
                 word = type(node).__name__.lower()
-                yield Do(Unreadable(f"this `{word}` statement", TRY_REMEDY if "try" in word else "move it into a passive helper"))
+                yield Do(
+                    Unreadable(
+                        f"this `{word}` statement",
+                        TRY_REMEDY if "try" in word else "move it into a passive helper",
+                    )
+                )
 
     def cases(self, subject: Expr, cases: Sequence[cst.MatchCase]) -> Block:
         """A `match` on plain values, as a chain of `if` statements."""
@@ -136,7 +166,9 @@ class Reader(ExpressionReader):
                 tests = [test(element.pattern) for element in pattern.patterns]
                 return op("call", Name("any"), op("tuple", *tests))
             if isinstance(pattern, cst.MatchValue | cst.MatchSingleton) and isinstance(subject, Name):
-                return op("==" if isinstance(pattern, cst.MatchValue) else "is", subject, self.expr(pattern.value))
+                return op(
+                    "==" if isinstance(pattern, cst.MatchValue) else "is", subject, self.expr(pattern.value)
+                )
             return Unreadable("this `match` pattern", "use `if` and `elif`", "case")
 
         if not cases:
@@ -144,7 +176,9 @@ class Reader(ExpressionReader):
         first, origin = cases[0], self.origin(cases[0], "case ...:")
         if isinstance(first.pattern, cst.MatchAs) and not (first.pattern.name or first.guard):
             return (With(op("tuple"), self.suite(first.body)),)
-        chosen = op("and", test(first.pattern), self.expr(first.guard)) if first.guard else test(first.pattern)
+        chosen = (
+            op("and", test(first.pattern), self.expr(first.guard)) if first.guard else test(first.pattern)
+        )
         return (If(chosen, self.suite(first.body), self.cases(subject, cases[1:]), origin=origin),)
 
     def parameters(self, node: cst.Parameters) -> tuple[Parameter, ...]:
@@ -169,36 +203,42 @@ class Reader(ExpressionReader):
         if node.asynchronous:
             body = (Do(Unreadable("an `async` function", "make it an ordinary function"), origin=origin),)
         decorators = tuple(self.expr(d.decorator) for d in node.decorators)
-        definition = Definition(name, *_completed(self.parameters(node.params), body), origin, decorators, directive)
+        definition = Definition(
+            name, *_completed(self.parameters(node.params), body), origin, decorators, directive
+        )
         return Assign(Name(name), definition, origin=origin)
 
     def anonymous(self, node: cst.Lambda) -> Expr:
         parameters, value = self.parameters(node.params), self.expr(node.body)
         text = f"lambda {', '.join(p.name.id for p in parameters)}: {Quoter().expr(value)}"
         origin = self.origin(node, text)
-        return Definition("lambda", *_completed(parameters, (Return(value, origin=origin),)), origin, text=text)
+        return Definition(
+            "lambda", *_completed(parameters, (Return(value, origin=origin),)), origin, text=text
+        )
 
     def record(self, node: cst.ClassDef) -> Class:
-        lines = [small for line in node.body.body for small in getattr(line, "body", ()) if isinstance(line, cst.SimpleStatementLine)] if isinstance(node.body, cst.IndentedBlock) else []
+        lines = [
+            small
+            for line in node.body.body
+            if isinstance(line, cst.SimpleStatementLine)
+            for small in line.body
+        ]
         fields = tuple(
             Parameter(Name(identifier(line.target)), self.optional(line.value))
             for line in lines
             if isinstance(line, cst.AnnAssign) and isinstance(line.target, cst.Name)
         )
-        bases, decorators = [self.expr(b.value) for b in node.bases], [self.expr(d.decorator) for d in node.decorators]
+        bases, decorators = (
+            [self.expr(b.value) for b in node.bases],
+            [self.expr(d.decorator) for d in node.decorators],
+        )
         return Class(identifier(node.name), self.suite(node.body), tuple(bases), tuple(decorators), fields)
 
 
 def _completed(
     parameters: tuple[Parameter, ...], body: Block
 ) -> tuple[tuple[Parameter, ...], Block, tuple[Name, ...], bool]:
-    taken = mentioned_in(body) | {p.name.id for p in parameters}
-
-    def fresh(hint: str) -> Name:
-        chosen = next(n for k in range(1, 9999) if (n := hint if k == 1 else f"{hint}_{k}") not in taken)
-        taken.add(chosen)
-        return Name(chosen)
-
+    fresh = Temporaries(mentioned_in(body) | {p.name.id for p in parameters})
     return parameters, *structured(body, fresh)
 
 
@@ -212,7 +252,9 @@ def _imports(node: cst.Import | cst.ImportFrom) -> Iterator[Import]:
     if isinstance(node.names, cst.ImportStar):
         yield Import("*", module)
     else:
-        yield from (Import(a.evaluated_alias or a.evaluated_name, module, a.evaluated_name) for a in node.names)
+        yield from (
+            Import(a.evaluated_alias or a.evaluated_name, module, a.evaluated_name) for a in node.names
+        )
 
 
 def _quote(stmt: Stmt) -> str:

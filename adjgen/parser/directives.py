@@ -42,7 +42,9 @@ def read_directive(comment: str) -> Op | None:
     given = {str(k.arg): _option(k.value) for k in node.keywords} if isinstance(node, ast.Call) else {}
     for key, value in given.items():
         if key not in required + optional:
-            raise _Malformed(f"`{name}` has no option `{key}`", did_you_mean(key, required + optional) or usage)
+            raise _Malformed(
+                f"`{name}` has no option `{key}`", did_you_mean(key, required + optional) or usage
+            )
         is_count = isinstance(value, Const) and type(value.value) is int and value.value > 0
         if is_count != (key == "snapshots") or (isinstance(value, Const) and not is_count):
             wanted = "a positive whole number" if key == "snapshots" else "the name of a function"
@@ -79,7 +81,9 @@ def check_directives(text: str, tree: ast.Module, file: str) -> None:
             is_top_level = stmt in tree.body
             if not isinstance(stmt, kinds) or lines[line - 1][:column].strip() or stmt in claimed:
                 stmt = None
-            elif is_top_level != isinstance(stmt, ast.FunctionDef) and (is_top_level or directive.op != "passive"):
+            elif is_top_level != isinstance(stmt, ast.FunctionDef) and (
+                is_top_level or directive.op != "passive"
+            ):
                 stmt = None
             if stmt is None or lines[below - 1].lstrip().startswith("elif "):
                 remedy = f"put it on a line of its own, as the only directive above {description}"

@@ -50,9 +50,13 @@ def structured(body: Block, fresh: Callable[[str], Name]) -> tuple[Block, tuple[
         body = (*body, Return(NONE))
     values = _returned(body)
     rows = [operands_of(value, "tuple") or () for value in values]
-    is_tuple = len({len(row) for row in rows}) == 1 and all(row and not any(is_op(v, "star") for v in row) for row in rows)
+    is_tuple = len({len(row) for row in rows}) == 1 and all(
+        row and not any(is_op(v, "star") for v in row) for row in rows
+    )
     results: list[Name] = []
-    for k, column in enumerate(zip(*rows) if is_tuple else [values] if any(v != NONE for v in values) else []):
+    for k, column in enumerate(
+        zip(*rows) if is_tuple else [values] if any(v != NONE for v in values) else []
+    ):
         if isinstance(column[0], Name) and len(set(column)) == 1 and column[0] not in results:
             results.append(column[0])
         else:
@@ -79,7 +83,11 @@ class _Structure:
                 done += self.compound(stmt, flags, stop)
             elif isinstance(stmt, If) and (always_exits(stmt.body) or always_exits(stmt.otherwise)):
                 # What follows belongs to the branch that stays, so no flag is needed.
-                stays = {"otherwise": stmt.otherwise + rest} if always_exits(stmt.body) else {"body": stmt.body + rest}
+                stays = (
+                    {"otherwise": stmt.otherwise + rest}
+                    if always_exits(stmt.body)
+                    else {"body": stmt.body + rest}
+                )
                 return (*done, *self.compound(stmt.but(**stays), flags, stop))
             else:
                 if "continue" in ways:
@@ -96,7 +104,9 @@ class _Structure:
         return self.returned
 
     def jump(self, stmt: Jump | Return, flags: Flags) -> Block:
-        raised = [Assign(flag, Const(True)) for flag in flags[stmt.word if isinstance(stmt, Jump) else "return"]]
+        raised = [
+            Assign(flag, Const(True)) for flag in flags[stmt.word if isinstance(stmt, Jump) else "return"]
+        ]
         if isinstance(stmt, Jump):
             return tuple(raised)
         values = (self.is_tuple and operands_of(stmt.value, "tuple")) or (stmt.value,)
@@ -117,4 +127,6 @@ class _Structure:
 
 
 def _raising(flags: Flags, flag: Name, ways: set[str]) -> Flags:
-    return {way: tuple(dict.fromkeys((*names, flag))) if way in ways else names for way, names in flags.items()}
+    return {
+        way: tuple(dict.fromkeys((*names, flag))) if way in ways else names for way, names in flags.items()
+    }

@@ -26,17 +26,28 @@ def checked_tree(text: str, file: str) -> ast.Module:
             compile(tree, file, "exec", dont_inherit=True)  # finds a stray `break`, say, and runs nothing
     except _TooDeep as deep:
         node = deep.args[0]
-        kind, limit = ("expression", MAX_EXPRESSION_DEPTH) if isinstance(node, ast.expr) else ("block", MAX_BLOCK_DEPTH)
+        kind, limit = (
+            ("expression", MAX_EXPRESSION_DEPTH) if isinstance(node, ast.expr) else ("block", MAX_BLOCK_DEPTH)
+        )
         message = f"this {kind} is longer or deeper than the limit of {limit:,} levels"
         raise refuse(node.lineno, node.col_offset + 1, message, shorten) from None
     except SyntaxError as error:
         line = error.lineno or 1
         if lines[min(line, len(lines)) - 1].lstrip().startswith(("%", "!")):
-            raise refuse(line, 1, "this is a notebook magic, not Python", "remove it or comment it out") from None
-        raise refuse(line, error.offset or 1, f"syntax error: {error.msg}", "correct it so that Python can run the file") from None
+            raise refuse(
+                line, 1, "this is a notebook magic, not Python", "remove it or comment it out"
+            ) from None
+        raise refuse(
+            line,
+            error.offset or 1,
+            f"syntax error: {error.msg}",
+            "correct it so that Python can run the file",
+        ) from None
     except (RecursionError, MemoryError):
         line = 1 + max(range(len(lines)), key=lambda k: len(lines[k]))
-        raise refuse(line, 1, f"an expression is past the limit of {MAX_EXPRESSION_DEPTH:,} levels", shorten) from None
+        raise refuse(
+            line, 1, f"an expression is past the limit of {MAX_EXPRESSION_DEPTH:,} levels", shorten
+        ) from None
     return tree
 
 

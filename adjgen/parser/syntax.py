@@ -8,7 +8,17 @@ from functools import cached_property
 
 from adjgen.ir.expressions import Expr, Name, Op, walk
 from adjgen.ir.printer import Printer
-from adjgen.ir.statements import Assign, Block, Loop, Origin, Parameter, Stmt, With, expressions_of, statements_in
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Loop,
+    Origin,
+    Parameter,
+    Stmt,
+    With,
+    expressions_of,
+    statements_in,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +92,9 @@ class Definition(Expr):
         return self.text
 
     def declared(self, word: str) -> set[str]:
-        return {n for s in statements_in(self.body) if isinstance(s, Outer) and s.word == word for n in s.names}
+        return {
+            n for s in statements_in(self.body) if isinstance(s, Outer) and s.word == word for n in s.names
+        }
 
     @cached_property
     def locals(self) -> set[str]:
@@ -122,7 +134,11 @@ def bound_by(target: Expr | None) -> Iterator[str]:
 
 def assigned_in(block: Block) -> list[str]:
     """The names that the block binds, once for each place that does."""
-    names = [n.args[0].id for n in nodes_in(block) if isinstance(n, Op) and n.op == ":=" and isinstance(n.args[0], Name)]
+    names = [
+        n.args[0].id
+        for n in nodes_in(block)
+        if isinstance(n, Op) and n.op == ":=" and isinstance(n.args[0], Name)
+    ]
     for stmt in statements_in(block):
         if isinstance(stmt, Each) or (isinstance(stmt, Assign) and stmt.op != "del"):
             names += bound_by(stmt.target)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from adjgen.ir.expressions import Const, Expr, Op, number, op, operands_of
-from adjgen.ir.shapes import Size, leading
-from adjgen.ir.types import BOOL, FLOAT, INT, Type, activated, join, scalar, some
+from functools import reduce
+
+from adjgen.ir.expressions import Const, Expr, item, number, op, operands_of
+from adjgen.ir.shapes import Size, leading, unknown_shape
+from adjgen.ir.types import BOOL, FLOAT, INT, NOTHING, Kind, Type, activated, join, renamed, scalar, some
 from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.results import as_number, fixed, indexed, pointwise, promoted, shaped
 from adjgen.rules.semantics import index_kind, is_active, type_of
-from adjgen.rules.table import RULES, Bound, Result, constant, linear
+from adjgen.rules.table import RULES, Bound, Formula, Result, constant, linear, nonlinear
 
 # Arithmetic
 
@@ -20,11 +22,15 @@ def _arithmetic(call: Bound) -> Type:
         certain = len(sequences) == 2 or x.is_scalar or y.is_scalar
         return some(sequences[0].kind if certain else "unknown")
     if "inert" in (x.kind, y.kind):
-        return some("inert")
+        return some(
+            "unknown" if x.active or y.active else "inert"
+        )  # text made from a number still carries it
     found = pointwise()(call)
     size = None
     if name in ("+", "-") and x.size and y.size and not (y.size.symbol and (x.size.symbol or name == "-")):
-        size = Size(x.size.symbol or y.size.symbol, x.size.offset + y.size.offset * (1 if name == "+" else -1))
+        size = Size(
+            x.size.symbol or y.size.symbol, x.size.offset + y.size.offset * (1 if name == "+" else -1)
+        )
     elif x.size and y.size:
         size = Size((name, x.size, y.size))
     is_square = name == "*" and call["x"] == call["y"]
@@ -64,7 +70,9 @@ elementwise("pos numpy.positive(x)", pointwise(), x="1")
 constant("// numpy.floor_divide", pointwise(INT, FLOAT), elementwise=True)
 constant("< <= > >= == !=", pointwise(BOOL, BOOL), elementwise=True)
 constant("& | ^ << >> ~", pointwise(BOOL, INT), elementwise=True)
-constant("not is in builtins.bool builtins.isinstance builtins.callable builtins.hasattr", fixed("scalar", BOOL))
+constant(
+    "not is in builtins.bool builtins.isinstance builtins.callable builtins.hasattr", fixed("scalar", BOOL)
+)
 constant("builtins.any builtins.all", fixed("scalar", BOOL))
 constant("builtins.int math.floor math.ceil math.trunc", fixed("scalar", INT))
 constant("builtins.round", lambda call: scalar(INT if len(call.given) == 1 else FLOAT))
@@ -80,9 +88,19 @@ def _either(*names: str) -> Result:
     return lambda call: join(type_of(call[names[0]]), type_of(call[names[1]]), object())
 
 
-linear("if(test, x, y)", _either("x", "y"), x="hat if test else 0.0", y="0.0 if test else hat", joint=True, view=True, cheap=True)
+linear(
+    "if(test, x, y)",
+    _either("x", "y"),
+    x="hat if test else 0.0",
+    y="0.0 if test else hat",
+    joint=True,
+    view=True,
+    cheap=True,
+)
 linear("and or(x, y)", _either("x", "y"), x="", y="", view=True, cheap=True)
-constant("passive volatile", lambda call: activated(type_of(call["args0"]), False), view=True)
+constant("passive", lambda call: activated(type_of(call["args0"]), False), view=True, cheap=False)
+constant("volatile", fixed("unknown"), view=True, cheap=False)
+constant("unbound", lambda _: NOTHING)
 
 # Sizes
 
@@ -100,9 +118,14 @@ def _shape(call: Bound) -> Type:
     return Type("tuple", a.shape, INT, INT, items=sizes)
 
 
-constant("builtins.len", _length, "a", shape_only=("a",))
+constant("builtins.len support._length", _length, "a", shape_only=("a",))
 constant("attribute.shape numpy.shape", _shape, "a", shape_only=("a",))
-constant("attribute.size attribute.ndim numpy.size numpy.ndim", fixed("scalar", INT), "a, axis=None", shape_only=("a",))
+constant(
+    "attribute.size attribute.ndim numpy.size numpy.ndim",
+    fixed("scalar", INT),
+    "a, axis=None",
+    shape_only=("a",),
+)
 
 # Containers
 
@@ -113,6 +136,44 @@ def _item(call: Bound) -> Expr:
 
 def _tuple(call: Bound) -> Type:
     return some("tuple").but(items=tuple(type_of(item).but(aliases=frozenset()) for item in call.node.args))
+
+
+def with_element(holder: Type, new: Type) -> Type:
+    """A list's type once `new` is in it."""
+    alike = renamed(activated(new, False), "element").but(value=..., flat=False, items=None, element=None)
+    element = holder.element and join(holder.element, alike, "element")
+    return holder.but(element=element if element and element.is_numeric and not element.optional else None)
+
+
+def _list(call: Bound) -> Type:
+    return reduce(with_element, map(type_of, call.node.args), some("list").but(element=NOTHING))
+
+
+def _sequence(kind: Kind) -> Result:
+    """A sequence of the same items as the first argument."""
+
+    def result(call: Bound) -> Type:
+        a = type_of(call["a"])
+        row = a.rank and a.is_numeric and promoted([a], unknown_shape(a.rank - 1))
+        element = row or a.element or (scalar(INT) if a.kind == "tuple" and a.high < FLOAT else None)
+        is_nested = call.node.op == "method.tolist" and a.rank != 1
+        return some() if is_nested else some(kind).but(element=element and renamed(element, "element"))
+
+    return result
+
+
+def _joined(call: Bound) -> Type:
+    a, b = type_of(call["a"]), type_of(call["b"])
+    if a.items is not None and b.items is not None:
+        return some("tuple").but(items=a.items + b.items)
+    found = some(a.kind if a.is_container else b.kind)
+    return with_element(found.but(element=a.element), b.element) if b.element else found
+
+
+def _holds_arrays(call: Bound) -> bool:
+    """Whether a container's items may be mutable, so that a shallow copy shares them."""
+    a = type_of(call["a"])
+    return not ((a.element and a.element.is_scalar) or (a.is_numeric and a.rank == 1))
 
 
 def _entry(call: Bound) -> Expr:
@@ -130,20 +191,32 @@ def _copy(call: Bound) -> Type:
 
 
 def _is_shallow(call: Bound) -> bool:
-    return not type_of(call["a"]).is_arraylike
+    return not type_of(call["a"]).is_arraylike and _holds_arrays(call)
 
 
 HOLDS = {"joint": True, "view": True, "cheap": True}
 linear("tuple(*items)", _tuple, items=_item, **HOLDS)
-linear("list(*items)", fixed("list"), items=_item, **HOLDS)
+linear("list(*items)", _list, items=_item, **HOLDS)
 linear("dict(*items)", fixed("dict"), items=_entry, **HOLDS)
-linear("record(cls, **fields)", fixed("unknown"), **HOLDS)
+linear(
+    "record(cls, **fields)",
+    fixed("unknown"),
+    fields=lambda call: item(call["hat"], op("field", Const(call.current))),
+    **HOLDS,
+)
 linear("[](a, index, of=None)", indexed, a="_scatter(hat, index, a)", view=_is_view, cheap=True)
-linear("join(a, b)", lambda call: type_of(Op("+", call.node.args)).but(active=False), a="_share(hat, a, b, 0)", b="_share(hat, a, b, 1)", **HOLDS)
-linear("repeat(a, count)", fixed("list"), a="_fold(hat, a)", view=True)
-linear("builtins.list method.tolist(a=())", fixed("list"), a="hat", view=True)
-linear("builtins.tuple(a=())", fixed("tuple"), a="hat", view=True)
+linear("join(a, b)", _joined, a="_share(hat, a, b, 0)", b="_share(hat, a, b, 1)", **HOLDS)
+linear(
+    "repeat(a, count)",
+    lambda call: _sequence(type_of(call["a"]).kind)(call),
+    a="_fold(hat, a)",
+    view=_holds_arrays,
+)
+linear("builtins.list(a=())", _sequence("list"), a="hat", view=_holds_arrays)
+linear("method.tolist(a)", _sequence("list"), a="hat")
+linear("builtins.tuple(a=())", _sequence("tuple"), a="hat", view=_holds_arrays)
 linear("builtins.reversed(a)", fixed("unknown"), a="hat[::-1]", view=True)
+same_as("builtins.sorted(a, reverse=False)", "list(np.sort(a)[::-1] if reverse else np.sort(a))")
 linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
 linear("method.values(a)", fixed("unknown"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
@@ -209,5 +282,40 @@ linear("support._spread(a, like)", _spread, a="_unbroadcast(hat, a)", **LIKE)
 linear("support._unbroadcast(a, like)", _like, a=_unbroadcast, view=True, **LIKE)
 linear("support._scatter(a, index, like)", fixed("unknown"), a="hat[index]", **LIKE)
 linear("support._guarded(a, weight)", shaped("a"), a="hat", view=True, cheap=True)
-constant("support._zeros support._outline", _like, "like", **LIKE)
-constant("support._zero_dot support._zero_hat", lambda call: type_of(call["like"]), "like", **LIKE)
+constant("support._zeros", _like, "like", **LIKE)
+constant("support._outline", pointwise(), "*like", **LIKE)
+constant("support._zero_tree", lambda call: type_of(call["like"]), "like", **LIKE)
+linear("support._shadow(like, a=None)", lambda call: type_of(call["like"]), a="hat", **LIKE)
+linear("support._given support._start(a, like)", _like, a="hat", view=True, **LIKE)
+linear("support._seed(a, like)", _like, a="hat", **LIKE)
+linear(
+    "support._surviving(a, index)", indexed, a="_scatter(hat * _surviving(_spread(1.0, a), index), index, a)"
+)
+linear("support._assigned(like, a)", lambda call: type_of(call["like"]), a="hat", view=True)
+
+# Functions under a directive. Their results and the arguments that they write come in one tuple.
+
+
+def _hats_of(formula: str) -> Formula:
+    def transpose(call: Bound) -> Expr:
+        entries = operands_of(call["args"], "dict") or ()
+        wanted = (key for key, value in zip(entries[::2], entries[1::2]) if is_active(value))
+        return call.fill(formula, wanted=op("tuple", *wanted))
+
+    return transpose
+
+
+nonlinear(
+    "support._custom(rules, args, written)", fixed("tuple"), args="_custom_dot(rules, args, written, dot)"
+)
+linear(
+    "support._custom_dot(rules, args, written, dots)",
+    fixed("tuple"),
+    dots=_hats_of("_custom_hat(rules, args, written, wanted, hat)"),
+)
+nonlinear("support._implicit(rules, args, p)", fixed("tuple"), args="_implicit_dot(rules, args, p, dot)")
+linear(
+    "support._implicit_dot(rules, args, p, dots)",
+    fixed("tuple"),
+    dots=_hats_of("_implicit_hat(rules, args, p, wanted, hat)"),
+)

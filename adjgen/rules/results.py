@@ -5,8 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Op, index_parts, is_op, number, operands_of
-from adjgen.ir.shapes import ONE, Shape, Size, broadcast, leading, rank_of, shape_of, sliced, unknown_shape
-from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INERT, INT, Kind, Type, scalar, some
+from adjgen.ir.shapes import (
+    ONE,
+    Axis,
+    Shape,
+    Size,
+    broadcast,
+    leading,
+    rank_of,
+    shape_of,
+    sliced,
+    unknown_shape,
+)
+from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INERT, INT, NOTHING, Kind, Part, Type, renamed, scalar, some
 from adjgen.rules.semantics import index_kind, type_of
 from adjgen.rules.table import Bound, Result
 
@@ -17,7 +28,14 @@ def as_number(expr: Expr) -> Type:
     """The type of `np.asarray(expr)`, as far as shape and dtype go."""
     items = operands_of(expr, "tuple", "list")
     if not items:
-        return type_of(expr)
+        found = type_of(expr)
+        inside = found.items[0] if found.items and all(i.is_scalar for i in found.items) else found.element
+        if found.kind in ("list", "tuple") and inside and inside.is_numeric and inside.rank is not None:
+            parts = [renamed(t, object()) for t in found.items or (inside,)]
+            return promoted(parts, unknown_shape(inside.rank + 1), low=FLOAT if inside == NOTHING else BOOL)
+        return found.but(shape=unknown_shape()) if found.kind == "tuple" else found
+    if any(is_op(item, "star") for item in items):
+        return some()
     types = [as_number(item) for item in items]
     rank = next((t.rank for t in types if t.rank is not None), None)
     inner = leading(next((t.shape for t in types if t.rank == rank), types[0].shape), rank or 0)
@@ -31,7 +49,9 @@ def promoted(types: Iterable[Type], shape: Shape, low: int = BOOL, high: int = C
     most = min(max([low, *(t.high for t in types)]), high)
     may_be_int = least < FLOAT <= most
     rank = rank_of(shape)
-    is_array = rank or any(e.sizes for e in shape) or any(t.kind == "array" and t.shape == shape for t in types)
+    is_array = (
+        rank or any(e.sizes for e in shape) or any(t.kind == "array" and t.shape == shape for t in types)
+    )
     return Type(
         "scalar" if rank == 0 else "array" if is_array else "numeric",
         shape,
@@ -72,7 +92,9 @@ def shaped(model: str | None = None, rank: int | None = None, low: int = BOOL, h
     """The shape of the argument `model`, or else some shape of this rank, in the data's dtype."""
 
     def result(call: Bound) -> Type:
-        return promoted(_data(call), as_number(call[model]).shape if model else unknown_shape(rank), low, high)
+        return promoted(
+            _data(call), as_number(call[model]).shape if model else unknown_shape(rank), low, high
+        )
 
     return result
 
@@ -92,7 +114,11 @@ def reduced(low: int = INT, high: int = COMPLEX) -> Result:
     """The first argument, reduced over `axis`, perhaps with `keepdims`."""
 
     def result(call: Bound) -> Type:
-        a, axis, keep = as_number(call[call.given[0]]), call.get("axis", NONE), call.get("keepdims", Const(False))
+        a, axis, keep = (
+            as_number(call[call.given[0]]),
+            call.get("axis", NONE),
+            call.get("keepdims", Const(False)),
+        )
         axes, shape = [number(k) for k in index_parts(axis)], unknown_shape()
         if axis == NONE and keep == Const(False):
             shape = frozenset()
@@ -116,7 +142,9 @@ def with_dtype(base: Type, dtype: Expr) -> Type:
         return base
     if owner := operands_of(dtype, "attribute.dtype"):
         return promoted([type_of(owner[0])], base.shape).but(kind=base.kind)
-    name = dtype.name if isinstance(dtype, Global) and not dtype.is_users else str(getattr(dtype, "value", ""))
+    name = (
+        dtype.name if isinstance(dtype, Global) and not dtype.is_users else str(getattr(dtype, "value", ""))
+    )
     level = next((level for prefix, level in DTYPES.items() if name.startswith(prefix)), None)
     cast = some() if level is None else scalar(level)
     return cast.but(kind=base.kind, shape=base.shape, single=name == "float32")
@@ -146,12 +174,25 @@ def indexed(call: Bound) -> Type:
     parts = index_parts(index)
     if a.kind == "tuple" and a.high < FLOAT and type_of(index).is_scalar:  # a shape
         k = number(index)
-        return scalar(INT, leading(a.shape, k + 1).sizes[k] if type(k) is int and k >= 0 and not a.items else None)
+        return scalar(
+            INT, leading(a.shape, k + 1).sizes[k] if type(k) is int and k >= 0 and not a.items else None
+        )
     if a.kind in ("tuple", "list") and is_op(index, "slice"):
-        return some(a.kind, high=a.high)
-    numpy_only = any(is_op(p, "slice") or p in (NONE, Const(...)) for p in parts) and not is_op(index, "slice")
+        return some(a.kind, high=a.high).but(element=a.element)
+    if a.element and a.element != NOTHING and (a.kind == "dict" or type_of(index).is_scalar):
+        return renamed(a.element, object())
+    if a.kind == "unknown" and not isinstance(index, Const) and all(type_of(p).is_scalar for p in parts):
+        # The items of a list need not be alike, so each is a symbol of its own.
+        whole = next(iter(a.shape)).rest if len(a.shape) == 1 else None
+        symbol = Part(whole.of, whole.number + len(parts)) if isinstance(whole, Axis) else None
+        return some(low=a.low, high=a.high, symbol=symbol).but(origins=a.origins)
+    if a.kind == "sparse":
+        return some()
+    numpy_only = any(is_op(p, "slice") or p in (NONE, Const(...)) for p in parts) and not is_op(
+        index, "slice"
+    )
     if not a.is_arraylike and not (a.kind == "unknown" and (numpy_only or is_op(index, "slice"))):
-        return some().but(origins=a.origins)
+        return some(high=a.high if a.kind != "inert" else COMPLEX).but(origins=a.origins)
     if is_op(index, "field"):
         return some()
     found = promoted([a], _indexed_shape(a, parts) if index_kind(index) == "basic" else _gathered(a, parts))

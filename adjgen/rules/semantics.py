@@ -5,16 +5,51 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Literal
 
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, index_parts, is_op, number, walk
+from adjgen.ir.expressions import (
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    index_parts,
+    is_op,
+    number,
+    operands_of,
+    shaped_like,
+    walk,
+)
 from adjgen.ir.shapes import Size
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INERT, INT, Type, activated, scalar, some
 from adjgen.rules.table import Unsupported, bind
 
 # Calls into these modules change nothing but their `out`, and give the same result every time.
-TRUSTED = ("numpy.", "scipy.", "math.", "cmath.", "builtins.", "itertools.", "operator.", "copy.", "functools.")
+TRUSTED = (
+    "numpy.",
+    "scipy.",
+    "math.",
+    "cmath.",
+    "builtins.",
+    "itertools.",
+    "operator.",
+    "copy.",
+    "functools.",
+)
 UNTRUSTED = ("random", "rvs", ".print", ".input", ".next", ".open", ".load", ".save", ".setattr", ".seterr")
+REPORTS = (
+    "builtins.print",
+    "logging.",
+    "warnings.",
+    "matplotlib.",
+    "pylab.",
+    "numpy.save",
+    "numpy.testing.",
+    "sys.std",
+)
+REPORT_METHODS = (
+    "debug info warning error write plot imshow scatter set_data set_title set_description".split()
+)
 PURE_METHODS = """
-    index count keys items get format join split strip lower upper startswith endswith tobytes
+    index count keys items values get format join split strip lower upper startswith endswith tobytes
     tocsr tocsc tocoo tolil toarray todense conjugate is_integer bit_length nonzero isdigit replace
 """.split()
 
@@ -24,24 +59,28 @@ def type_of(expr: Expr) -> Type:
         return expr.type
     if isinstance(expr, Const):
         dtype = {bool: BOOL, int: INT, float: FLOAT, complex: COMPLEX}.get(type(expr.value))
-        return INERT if dtype is None else scalar(dtype, Size(None, expr.value) if dtype == INT else None)
+        found = INERT if dtype is None else scalar(dtype, Size(None, expr.value) if dtype == INT else None)
+        return found.but(value=expr.value) if dtype in (None, BOOL) else found
     assert isinstance(expr, Op)
     if "type" not in expr.memo:
         expr.memo["type"] = _infer(expr)
-    found: Type = expr.memo["type"]
-    return found
+    inferred: Type = expr.memo["type"]
+    return inferred
 
 
 def _infer(node: Op) -> Type:
     if node.like is not None:
-        return type_of(node.like)
+        return type_of(node.like).but(aliases=frozenset())
     if (same := expansion(node)) is not None:
         return type_of(same)
     call = bind(node)
     if call is None or call.rule.expansion:
-        return activated(some(), any(map(is_active, node.operands)))
+        is_text = node.op in ("text", "builtins.str", "builtins.repr") and not any(
+            map(is_active, node.operands)
+        )
+        return INERT if is_text else activated(some(), any(map(is_active, node.operands)))
     if node.op == "[]" and (items := type_of(node.args[0]).items) and type(k := number(node.args[1])) is int:
-        return items[k] if -len(items) <= k < len(items) else some()
+        return items[int(k or 0)] if k in range(-len(items), len(items)) else some()
     return activated(call.rule.result(call), any(is_active(call[name]) for name in call.differentiable()))
 
 
@@ -67,7 +106,7 @@ def has_effect(node: Expr) -> bool:
     """Whether this one operation does more than compute a value that depends only on its operands."""
     if not isinstance(node, Op):
         return False
-    if node.op in ("call", "assert", "raise", "volatile"):
+    if node.op in ("call", "assert", "raise", "volatile", "builtins.print"):
         return True
     if any(k == "out" or (k.startswith("overwrite") and v != Const(False)) for k, v in node.keywords):
         return True
@@ -113,35 +152,64 @@ def alias_sources(expr: Expr) -> list[Name | Global]:
     return [source for operand in operands for source in alias_sources(operand)]
 
 
+def changed_by(expr: Expr) -> list[Name]:
+    """The variables whose contents evaluating `expr` may change, since nothing says that it does not."""
+    changed: list[Expr] = []
+    for node in walk(expr):
+        if isinstance(node, Op) and has_effect(node) and not is_report(node) and node.op != "volatile":
+            is_draw = bind(node) is not None and "shuffle" not in node.op
+            changed += (
+                node.args[: node.op.startswith("method.")] if is_draw else node.operands[node.op == "call" :]
+            )
+    return [source for operand in changed for source in alias_sources(operand) if isinstance(source, Name)]
+
+
+def is_report(node: Op) -> bool:
+    """Whether the operation only shows or records its operands."""
+    return (
+        node.op in ("assert", "raise")
+        or node.op.startswith(REPORTS)
+        or node.op.removeprefix("method.") in REPORT_METHODS
+    )
+
+
 def reads(expr: Expr, content: bool = True) -> Iterator[tuple[Name, bool]]:
-    """Each variable that is read: `(name, False)` for its shape, and `(name, True)` for its content."""
+    """Each variable that is read, and whether its content is, rather than only its shape and dtype."""
     stack = [(expr, content)]
     while stack:
         node, content = stack.pop()
         if isinstance(node, Name):
-            yield node, False
-            if content:
-                yield node, True
+            yield node, content or not node.type.is_numeric  # a container's items are part of its shape
         elif call := bind(node):
             rule = call.rule
             for name in call.given:
-                follows = rule.elementwise or (rule.cheap and name in rule.transposes)
-                shape_only = name.rstrip("0123456789") in rule.shape_only or (follows and not content)
-                stack.append((call[name], not shape_only))
+                follows = not content and rule.view and rule.cheap and name in rule.transposes
+                stack.append((call[name], not (follows or name.rstrip("0123456789") in rule.shape_only)))
         elif isinstance(node, Op):
             stack.extend((operand, True) for operand in node.operands)
 
 
 def shape_source(expr: Expr) -> Expr:
     """The cheapest expression with the shape of `expr`, and complex exactly when it is."""
-    if not isinstance(expr, Op) or not is_elementwise(expr):
-        if isinstance(expr, Op) and expr.op in ("tuple", "list"):
-            return expr.map(shape_source)
-        return expr
     whole = type_of(expr)
-    # An integer or a float32 operand could give the wrong precision, so floats go first.
-    for operand in sorted(expr.operands, key=lambda e: type_of(e).is_discrete):
-        part = type_of(operand)
-        if part.covers(whole) and whole.absorbs(part) and not isinstance(operand, Const):
+    if not isinstance(expr, Op) or not (call := bind(expr)):
+        return expr
+    if expr.op in ("tuple", "list"):
+        return expr.map(shape_source)
+    parts = [(operand, type_of(operand)) for operand in expr.operands if not isinstance(operand, Const)]
+    # An integer operand could give the wrong precision, so floats go first.
+    for operand, part in sorted(parts, key=lambda pair: pair[1].is_discrete):
+        if (
+            part.is_numeric
+            and part.covers(whole)
+            and whole.covers(part)
+            and (whole.shape or call.rule.elementwise)
+        ):
             return shape_source(operand)
+    if call.rule.elementwise and parts and all(whole.absorbs(part) for _, part in parts):
+        sources = (shape_source(operand) for operand, part in parts if part.shape or not part.is_real)
+        flat = [leaf for source in sources for leaf in operands_of(source, "support._outline") or (source,)]
+        outline = Op("support._outline", tuple(dict.fromkeys(flat)))
+        if flat and type_of(outline).absorbs(whole):
+            return shaped_like(outline, expr)
     return expr

@@ -26,6 +26,9 @@ class Bound(dict[str, Expr]):
         self.given: list[str] = []  # the parameter of each of `node.operands`
         self.current = ""  # the parameter whose formula is being filled in
 
+    def __bool__(self) -> bool:
+        return True  # even with no arguments
+
     def constant(self, name: str) -> Any:
         """The value of a literal argument, or `...` if it is known only at run time."""
         value = self[name]
@@ -66,15 +69,19 @@ class Rule:
     elementwise: bool = False
     joint: bool = False  # linear in its arguments together, as `+` is, not separately, as `*` is
     view: bool | Callable[[Bound], bool] = False  # the result may share memory with an argument
+    mirrors: bool = True  # the same view of a hat can be accumulated into
     cheap: bool = False  # to be computed again rather than kept in a temporary
     broadcasts: bool = False  # a transpose may come out larger than its argument
     selects: bool = False  # may ignore some elements of its arguments, even if they are NaN
     draws: bool = False  # random, so it must be evaluated exactly once
     shape_only: tuple[str, ...] = ()  # arguments of which only the shape and dtype are read
+    when: Callable[[Bound], object] | None = None  # it applies only to the calls that pass this test
+    otherwise: Rule | None = None  # the earlier rule of the same name, for the other calls
 
     def key(self, name: str) -> str | None:
         """The name under which a parameter's formula is filed, if it has one."""
-        keys = (name, name.rstrip("0123456789"))
+        rest = self.parameters.partition("**")[2]
+        keys = (name, name.rstrip("0123456789"), rest if name not in self.parameters.split(", ") else "")
         return next((k for k in keys if k in self.tangents or k in self.transposes), None)
 
 
@@ -86,7 +93,8 @@ def rule(signature: str, result: Result, **facts: Any) -> None:
     """Register `"name other_name(parameters)"`."""
     names, _, parameters = signature.partition("(")
     for name in names.split():
-        RULES[name] = Rule(parameters.removesuffix(")"), result, **facts)
+        fallback = RULES.get(name) if "when" in facts else None
+        RULES[name] = Rule(parameters.removesuffix(")"), result, otherwise=fallback, **facts)
 
 
 def _split(entries: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -137,6 +145,13 @@ def bind(node: Expr) -> Bound | None:
 
 
 def _bind(found: Rule, node: Op) -> Bound | None:
+    bound = _match(found, node)
+    if bound is not None and (found.when is None or found.when(bound)):
+        return bound
+    return _bind(found.otherwise, node) if found.otherwise else None
+
+
+def _match(found: Rule, node: Op) -> Bound | None:
     spec, defaults = _signature(found.parameters)
     positional = [a.arg for a in spec.args]
     named = positional + [a.arg for a in spec.kwonlyargs]

@@ -5,7 +5,7 @@ import numpy as np
 
 def _zeros(like):
     """Floating-point zeros in the shape of a number or an array."""
-    like = np.asarray(like) if isinstance(like, (list, tuple)) else like
+    like = np.asarray(like) if isinstance(like, (list, tuple)) else 0.0 if like is None else like
     dtype = np.result_type(like, 0.0)
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 
@@ -17,8 +17,8 @@ def _spread(a, like):
 
 def _unbroadcast(a, like):
     """Sum `a` over the axes along which `like` was broadcast."""
-    if np.iscomplexobj(a) and not np.iscomplexobj(like):
-        a = a.real
+    if np.iscomplexobj(a) != np.iscomplexobj(like):
+        a = np.real(a) if np.iscomplexobj(a) else a + 0j
     shape = np.shape(like)
     if np.shape(a) == shape:
         return a
@@ -38,9 +38,13 @@ def _log_of_base(x):
     return np.log(np.where(x != 0 if np.iscomplexobj(x) else np.greater(x, 0), x, 1.0))
 
 
-def _outline(like):
-    """A stand-in with the shape and dtype of `like`, which takes no memory."""
-    return np.broadcast_to(like.dtype.type(1), like.shape) if isinstance(like, np.ndarray) else like
+def _outline(*like):
+    """A stand-in with the shape and dtype of the sum of the arguments, which takes no memory."""
+    like = [np.asarray(a) if isinstance(a, (list, tuple)) else a for a in like]
+    if len(like) == 1 and not isinstance(like[0], np.ndarray):
+        return like[0]
+    one, shape = np.result_type(*like).type(1), np.broadcast_shapes(*map(np.shape, like))
+    return np.broadcast_to(one, shape) if shape else one
 
 
 def _surviving(hat, index):
@@ -55,6 +59,9 @@ def _surviving(hat, index):
 def _laid_out_like(like, values):
     """A copy of `values` with the strides of `like`, so that the same reshapes of it are views."""
     if not isinstance(like, np.ndarray) or like.size == 0:
+        return values
+    values = np.array(values, order="C" if like.flags.c_contiguous else "F")
+    if like.flags.forc or 0 in like.strides:
         return values
     dtype = np.result_type(values)
     steps = [stride // like.itemsize for stride in like.strides]

@@ -1,0 +1,1 @@
+"""Types, activity and aliases: everything that is known about a program before it runs."""

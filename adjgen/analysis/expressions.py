@@ -1,0 +1,80 @@
+"""Attach types to an expression, and settle whatever they decide: which `+` joins lists, which test is known."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from adjgen.analysis.state import State
+from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, item, op, operands_of
+from adjgen.ir.types import NOTHING
+from adjgen.rules.semantics import type_of
+from adjgen.rules.table import bind
+
+COMPARISONS = {"==": operator.eq, "!=": operator.ne, "is": operator.is_, "is not": operator.is_not}
+RESULT_FIELDS = {
+    **{"eigenvalues": 0, "eigenvectors": 1, "sign": 0, "logabsdet": 1},
+    **{"Q": 0, "R": 1, "U": 0, "S": 1, "Vh": 2},
+}
+
+
+def typed(expr: Expr, state: State) -> Expr:
+    if isinstance(expr, Name):
+        return state.name(expr)
+    return _settled(expr.map(lambda operand: typed(operand, state))) if isinstance(expr, Op) else expr
+
+
+def known(expr: Expr) -> Any:
+    """The value of None, a string or a truth value, or `...` if only the run will tell."""
+    return expr.value if isinstance(expr, Const) else type_of(expr).value
+
+
+def _settled(node: Op) -> Expr:
+    types = [type_of(arg) for arg in node.args]
+    kinds = [t.kind for t in types]
+    is_sequence = [kind in ("list", "tuple") for kind in kinds]
+    match node.op, node.args:
+        case "+", _ if (
+            any(is_sequence)
+            and not any(t.is_numeric for t in types)
+            and (all(is_sequence) or _has_display(node))
+        ):
+            return Op("join", node.args)
+        case "*", (a, b) if any(is_sequence) and any(t.is_scalar for t in types):
+            return op("repeat", *((a, b) if is_sequence[0] else (b, a)))
+        case "*", (_, b) if kinds[0] == "sparse" and not types[1].is_scalar:
+            return Op("times", node.args)
+        case "iterable", (source,):
+            return source if is_sequence[0] or types[0].is_numeric else op("builtins.list", source)
+        case "support._length", _ if is_sequence[0] or types[0].is_numeric:
+            return Op("builtins.len", node.args)
+        case "[]", (base, Op("field", (Const(name),))) if types[0].items and name in RESULT_FIELDS:
+            return item(base, RESULT_FIELDS[name])
+        case "not", (test,) if known(test) is not ...:
+            return Const(not known(test))
+        case "if", (test, first, second) if known(test) is not ...:
+            return first if known(test) else second
+        case "and" | "or", (first, second) if known(first) is not ...:
+            return second if bool(known(first)) == (node.op == "and") else first
+        case "in" | "not in", (value, Op("tuple" | "list", choices)) if all(
+            known(e) is not ... for e in (value, *choices)
+        ):
+            return Const((known(value) in map(known, choices)) == (node.op == "in"))
+        case name, (a, b) if name in COMPARISONS:
+            if known(a) is not ... and known(b) is not ... and ("is" not in name or NONE in (a, b)):
+                return Const(COMPARISONS[name](known(a), known(b)))
+            if (
+                "is" in name
+                and b == NONE
+                and kinds[0] not in ("unknown", "inert")
+                and not types[0].optional
+                and types[0] != NOTHING
+            ):
+                return Const(name == "is not")
+    if any(is_sequence) and type_of(node).active and (call := bind(node)) and call.rule.elementwise:
+        return node.map(lambda e: op("numpy.asarray", e) if type_of(e).kind in ("list", "tuple") else e)
+    return node
+
+
+def _has_display(node: Op) -> bool:
+    return any(operands_of(arg, "list", "tuple") is not None for arg in node.args)

@@ -1,0 +1,293 @@
+"""Run one function on types instead of values, and note where it writes to shared memory.
+
+A variable's derivative is normally a value of its own. That is wrong only where an array is changed
+while another live variable refers to it. Such variables are *shadowed*: their derivatives share
+memory exactly as they do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from adjgen.analysis.evidence import Fact
+from adjgen.analysis.expressions import known, typed
+from adjgen.analysis.liveness import Names, live_before, live_in_loop
+from adjgen.analysis.rewrites import simpler, stores_into_array
+from adjgen.analysis.state import CALLER, Classes, State
+from adjgen.ir.expressions import Expr, Global, Name, Op, is_op, names_in, op, root_of, walk
+from adjgen.ir.shapes import Size
+from adjgen.ir.statements import (
+    Activate,
+    Assign,
+    Block,
+    Call,
+    Do,
+    If,
+    Loop,
+    Refused,
+    Stmt,
+    Temporaries,
+    With,
+    map_expressions,
+    rewrite,
+)
+from adjgen.ir.types import INT, Type, activated, scalar
+from adjgen.rules.python import with_element
+from adjgen.rules.remedies import unknown_call
+from adjgen.rules.semantics import changed_by, has_effect, is_active, is_pure, is_report, type_of
+from adjgen.rules.table import bind
+
+GLOBAL_REMEDY = "pass the variable as an argument, or return the value"
+PRECISE_DEPTH = 4  # deeper loops start from their last fixed point, or the time would be exponential
+
+
+@dataclass
+class Findings:
+    """What one pass over a function found out."""
+
+    classes: Classes = field(default_factory=Classes)
+    conflicts: set[str] = field(default_factory=set)  # written while another reference is live
+    active: set[str] = field(default_factory=set)
+    written: set[str] = field(default_factory=set)  # parameters that may be changed in place
+    seeded: set[str] = field(default_factory=set)  # parameters that active values are written into
+    has_effects: bool = False
+    call_facts: dict[Stmt, list[Fact]] = field(default_factory=dict)
+
+
+class Inference:
+    def __init__(
+        self,
+        state: State,
+        fresh: Temporaries,
+        shadows: set[str],
+        rebound: set[str],
+        call: Callable[[Inference, Call], Block],
+    ) -> None:
+        self.state, self.fresh, self.call = state, fresh, call
+        self.shadows, self.rebound = shadows, rebound
+        self.found = Findings()
+        self.live: Names = frozenset()  # after the statement in hand
+        self._heads: dict[Stmt, State] = {}
+        self._depth = 0
+
+    def block(self, block: Block, after: Names) -> Block:
+        lives = [after]
+        for stmt in reversed(block[1:]):
+            lives.append(live_before((stmt,), lives[-1]))
+        done: list[Stmt] = []
+        for stmt, live in zip(block, reversed(lives)):
+            self.live = live
+            done += (new if new.origin else new.but(origin=stmt.origin) for new in self.statement(stmt))
+            self.state.keep(live)
+        self.state.keep(after)
+        return tuple(done)
+
+    def statement(self, stmt: Stmt) -> Block:
+        match stmt:
+            case If():
+                return self.branch(stmt, self.live)
+            case Loop():
+                return self.loop(stmt, self.live)
+            case With(context, body):
+                return (stmt.but(context=typed(context, self.state), body=self.block(body, self.live)),)
+        stmt = map_expressions(stmt, lambda expr: typed(expr, self.state))
+        if (steps := simpler(stmt, self.fresh)) is not None:
+            return self.block(_with_origin(steps, stmt), self.live)
+        if isinstance(stmt, Call):
+            return self.call(self, stmt)
+        refusals = self.effects(stmt, stmt.value) if isinstance(stmt, Assign | Do) else ()
+        return (*refusals, *(self.assignment(stmt) if isinstance(stmt, Assign) else (stmt,)))
+
+    def effects(self, stmt: Stmt, value: Expr) -> Block:
+        """Account for the calls that adjgen knows nothing about."""
+        if is_pure(value):
+            return ()
+        self.found.has_effects = True
+        for name in changed_by(value):
+            self.write(name.id, is_passive=True)
+            self.state[name.id] = self.state.name(name).type.but(element=None)
+        if isinstance(value, Op) and has_effect(value) and not is_report(value) and not bind(value):
+            if any(is_active(operand) for operand in value.operands):
+                return (Refused(stmt.problem(*unknown_call(value))),)
+        return ()
+
+    # Assignments
+
+    def assignment(self, stmt: Assign) -> Block:
+        target, value = stmt.target, stmt.value
+        if isinstance(root := root_of(target), Global):
+            self.found.has_effects = True
+            message = f"an active value is stored in the global `{root.name}`"
+            return (Refused(stmt.problem(message, GLOBAL_REMEDY)),) if is_active(value) else (stmt,)
+        if stmt.is_swap:
+            return self.swap(stmt)
+        assert isinstance(root, Name)
+        if target is root and not stmt.op:
+            before = self.state.get(root.id)
+            return (stmt.but(target=self.bind(root, type_of(value), [value]), before=before),)
+        if target is root and stmt.op != "append":
+            return self.update(stmt, root)
+        return self.store(stmt, root)
+
+    def bind(self, name: Name, new: Type, values: Iterable[Expr] = (), sharing: Iterable[str] = ()) -> Name:
+        shared = set() if new.is_immutable else {*self.state.sharing(*values), *sharing}
+        if not new.is_discrete:
+            self.relate(name.id, shared)
+        if new.is_scalar and new.high <= INT and not new.size:
+            new = new.but(size=Size(object()))
+        self.state.bind(name.id, activated(new, True) if name.id in self.shadows else new, shared)
+        if self.state[name.id].active:
+            self.found.active.add(name.id)
+        return self.state.name(name)
+
+    def relate(self, name: str, others: Iterable[str]) -> None:
+        floats = (other for other in others if other in self.state and not self.state[other].is_discrete)
+        self.found.classes.merge([name, *(other.removeprefix(CALLER) for other in floats if other != CALLER)])
+
+    def update(self, stmt: Assign, old: Name) -> Block:
+        """`x += y` rebinds a scalar, and changes an array."""
+        new = type_of(typed(op(stmt.op, old, stmt.value), self.state))
+        if old.type.is_scalar:
+            return (stmt.but(target=self.bind(old, new), before=old.type),)
+        before = self.change(stmt, old, is_active(stmt.value))
+        if old.type.kind != "array":
+            current = self.state[old.id]
+            self.state[old.id] = activated(new, current.active).but(aliases=current.aliases)
+        return (
+            *before,
+            stmt.but(target=self.state.name(old), before=activated(old.type, self.state[old.id].active)),
+        )
+
+    def store(self, stmt: Assign, root: Name) -> Block:
+        in_array = stmt.op == "at" or (stmt.op not in ("append", "del") and stores_into_array(stmt.target))
+        before = self.change(stmt, root, is_active(stmt.value), in_array)
+        if not in_array:
+            held = self.state.sharing(stmt.value)
+            holders = [root.id, *self.state[root.id].aliases]
+            self.relate(root.id, held)
+            self.state.link([name for name in holders if not self.state[name].is_numeric], held)
+            is_one_item = not any(is_op(node, "slice") for node in walk(stmt.target))
+            for name in holders:
+                old = self.state[name]
+                self.state[name] = (
+                    with_element(old, type_of(stmt.value))
+                    if name == root.id and is_one_item
+                    else old.but(element=None)
+                )
+            if stmt.op != "append":
+                self.found.conflicts.add(root.id)
+        return (*before, stmt.but(target=typed(stmt.target, self.state)))
+
+    def change(self, stmt: Stmt, name: Name, by_active: bool, in_array: bool = True) -> Block:
+        """Note that `name` is changed in place, and return what must come before that."""
+        self.state.setdefault(name.id, name.type)
+        current = self.state[name.id]
+        if CALLER in current.aliases and not current.is_scalar:
+            return (
+                Refused(
+                    stmt.problem(
+                        f"`{name.id}` may be a global array, and is changed in place",
+                        "copy it first, or pass it as an argument",
+                    )
+                ),
+            )
+        self.write(name.id, in_array=in_array)
+        self.state[name.id] = activated(current, current.active or by_active).but(flat=False)
+        for other in current.aliases:
+            self.state[other] = self.state[other].but(flat=False)
+        if not self.state[name.id].active:
+            return ()
+        self.found.active.add(name.id)
+        self.found.seeded.update(other[1:] for other in current.aliases if other.startswith(CALLER))
+        return () if current.active else (Activate(self.state.name(name)),)
+
+    def write(self, name: str, in_array: bool = True, is_passive: bool = False) -> None:
+        others = self.state[name].aliases if name in self.state else frozenset()
+        others = frozenset(other for other in others if in_array or not self.state[other].is_numeric)
+        self.found.written.update(
+            other[1:] for other in others if other.startswith(CALLER) and other != CALLER
+        )
+        own = {CALLER + name} if name not in self.rebound else set()
+        if not is_passive and any(other in self.live or other.startswith(CALLER) for other in others - own):
+            self.found.conflicts.add(name)
+
+    def swap(self, stmt: Assign) -> Block:
+        targets, values = names_in(stmt.target), names_in(stmt.value)
+        sleeping = [name for name in values if not name.type.active] if is_active(stmt.value) else []
+        if any(name.type.is_discrete for name in sleeping):
+            held = [self.fresh(f"{name.id}_next") for name in targets]
+            return self.block(
+                _with_origin([*map(Assign, held, values), *map(Assign, targets, held)], stmt), self.live
+            )
+        self.found.classes.merge(name.id for name in values if not name.type.is_discrete)
+        for name in values:
+            self.state[name.id] = (
+                activated(self.state.get(name.id, name.type), True)
+                if name in sleeping
+                else self.state.get(name.id, name.type)
+            )
+        before = tuple(Activate(self.state.name(name)) for name in sleeping)
+        value = typed(stmt.value, self.state)
+        moved = {value.id: target.id for target, value in zip(targets, values)}
+        entries = [
+            (moved.get(n, n), t.but(aliases=frozenset(moved.get(a, a) for a in t.aliases)))
+            for n, t in self.state.items()
+        ]
+        self.state = State(entries)
+        self.found.active.update(name.id for name in targets if self.state[name.id].active)
+        return (*before, stmt.but(target=typed(stmt.target, self.state), value=value))
+
+    # Control flow
+
+    def branch(self, stmt: If, live: Names) -> Block:
+        test = typed(stmt.test, self.state)
+        if known(test) is not ...:
+            return self.block(stmt.body if known(test) else stmt.otherwise, live)
+        start = State(self.state)
+        body, first = self.block(stmt.body, live), self.state
+        self.state = start
+        otherwise, second = self.block(stmt.otherwise, live), self.state
+        self.state = first.joined(second, stmt)
+        body, otherwise = body + _activations(first, self.state), otherwise + _activations(second, self.state)
+        return (stmt.but(test=test, body=body, otherwise=otherwise, live=frozenset(map(Name, live))),)
+
+    def loop(self, stmt: Loop, after: Names) -> Block:
+        live = live_in_loop(stmt, after)
+        over, entry = typed(stmt.over, self.state), State(self.state)
+        head = (
+            entry.joined(self._heads[stmt], stmt)
+            if self._depth >= PRECISE_DEPTH and stmt in self._heads
+            else entry
+        )
+        self._depth += 1
+        while True:
+            self.state, taken = State(head), set(self.fresh.taken)
+            counter = stmt.counter and self.bind(stmt.counter, scalar(INT, Size((stmt, "counter"))))
+            body = self.block(stmt.body, live | {name.id for name in names_in(*filter(None, [stmt.until]))})
+            until = stmt.until and typed(stmt.until, self.state)
+            self.state.keep(live)
+            wider = head.joined(self.state, stmt)
+            if wider == head:
+                break
+            head, self.fresh.taken = wider, taken
+        self._depth -= 1
+        self._heads[stmt] = head
+        body += _activations(self.state, head)
+        self.state = State(head)
+        over = over if counter else typed(stmt.over, head)
+        done = stmt.but(counter=counter, over=over, body=body, until=until, live=frozenset(map(Name, live)))
+        return (*_activations(entry, head), done)
+
+
+def _activations(narrow: State, wide: State) -> Block:
+    woken = (
+        name
+        for name in narrow
+        if wide[name].active and not narrow[name].active and not name.startswith(CALLER)
+    )
+    return tuple(Activate(Name(name, "", narrow[name].but(active=True))) for name in sorted(woken))
+
+
+def _with_origin(steps: Iterable[Stmt], source: Stmt) -> Block:
+    return rewrite(steps, lambda step: [step.but(origin=source.origin)])

@@ -1,0 +1,232 @@
+"""Statements that Python's semantics make into several, once the types are known.
+
+Each function takes a typed statement, and returns simpler ones to analyse in its place, or None.
+"""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import (
+    ELLIPSIS,
+    NONE,
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    hint_of,
+    is_op,
+    item,
+    op,
+    root_of,
+    substitute,
+    walk,
+)
+from adjgen.ir.statements import Assign, Call, Do, If, Loop, Stmt, Temporaries
+from adjgen.ir.template import build
+from adjgen.rules.semantics import alias_sources, expansion, has_effect, index_kind, is_active, reads, type_of
+from adjgen.rules.table import bind
+
+
+def simpler(stmt: Stmt, fresh: Temporaries) -> list[Stmt] | None:
+    if isinstance(stmt, Call):
+        return _named_arguments(stmt, fresh)
+    if isinstance(stmt, Assign | Do) and (found := _container_method(stmt, fresh)):
+        return found
+    if isinstance(stmt, Assign) and not stmt.is_swap:
+        return (
+            _several_results(stmt, fresh)
+            or _choice(stmt, fresh)
+            or _draw(stmt, fresh)
+            or _store(stmt, fresh)
+            or _update(stmt, fresh)
+        )
+    return None
+
+
+def _named_arguments(stmt: Call, fresh: Temporaries) -> list[Stmt] | None:
+    """An argument that has a derivative, or whose memory the callee may write, is a variable of its own."""
+    for k, arg in enumerate(stmt.args):
+        is_plain = isinstance(arg, Name) and (arg not in stmt.args[:k] or not is_active(arg))
+        if not is_plain and (
+            is_active(arg) or (isinstance(arg, Op) and alias_sources(arg) and stmt.has_effects)
+        ):
+            owner = stmt.targets[0].id if stmt.targets else stmt.callee.strip("_")
+            name = fresh(f"{owner}_{hint_of(arg)}")
+            return [Assign(name, arg), stmt.but(args=(*stmt.args[:k], name, *stmt.args[k + 1 :]))]
+    return None
+
+
+def _several_results(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
+    """An operation with a tuple of results gets a variable, which shows which of them are used."""
+    for node in walk(stmt.value):
+        base = node.args[0] if isinstance(node, Op) and node.op == "[]" else None
+        if (
+            isinstance(base, Op)
+            and "." in base.op
+            and type_of(base).items
+            and is_active(base)
+            and not _find(stmt.value, "if", "and", "or")
+        ):
+            name = fresh(f"{hint_of(stmt.target)}_{hint_of(base)}")
+            return [Assign(name, base), stmt.but(value=substitute(stmt.value, {base: name}))]
+    return None
+
+
+def _choice(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
+    """An active conditional expression is a branch."""
+    node = _find(stmt.value, "if", "and", "or")
+    if node is None:
+        return None
+    first, second = node.args[:2]
+    test, arms = (
+        (first, node.args[1:])
+        if node.op == "if"
+        else (first, (second, first)[:: 1 if node.op == "and" else -1])
+    )
+    if node is stmt.value:
+        return [If(test, *((stmt.but(value=arm),) for arm in arms))]
+    name = fresh(f"{hint_of(stmt.target)}_choice")
+    return [Assign(name, node), stmt.but(value=substitute(stmt.value, {node: name}))]
+
+
+def _find(expr: Expr, *names: str) -> Op | None:
+    if not isinstance(expr, Op) or not is_active(expr):
+        return None
+    return (
+        expr
+        if expr.op in names
+        else next(filter(None, (_find(operand, *names) for operand in expr.operands)), None)
+    )
+
+
+def _draw(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
+    """A draw with an active scale is a standard draw, which must be made once, and then arithmetic."""
+    same = expansion(stmt.value) if is_active(stmt.value) else None
+    draw = next((node for node in walk(same) if has_effect(node)), None) if same else None
+    if same is None or draw is None:
+        return None
+    name = fresh(f"{hint_of(stmt.target)}_draw")
+    return [Assign(name, draw), stmt.but(value=substitute(same, {draw: name}))]
+
+
+def _store(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
+    """A store goes into a variable, or into a part of an array that is sure to be a view."""
+    target = stmt.target
+    if not isinstance(target, Op) or isinstance(root_of(target), Global):
+        return None
+    base, index = target.args
+    if isinstance(base, Op) and not (_is_view_of_array(base) and type_of(base).is_numeric):
+        name = fresh(f"{hint_of(root_of(base))}_part")
+        return [Assign(name, base), stmt.but(target=item(name, index))]
+    root = root_of(target)
+    assert isinstance(root, Name)
+    for part in (node for node in walk(index) if isinstance(node, Op) and node.op not in ("tuple", "slice")):
+        if any(content and name.id in (root.id, *root.type.aliases) for name, content in reads(part)):
+            name = fresh(f"{root.id}_where")  # the store would change its own index
+            return [Assign(name, part), stmt.but(target=item(base, substitute(index, {part: name})))]
+    is_array = type_of(base).is_numeric or type_of(base).kind == "sparse"
+    if stmt.op not in ("", "at", "del") and not is_array and not _is_array_index(index):
+        name = fresh(f"{hint_of(base)}_item")
+        return [Assign(name, target), Assign(name, stmt.value, stmt.op), Assign(target, name)]
+    if stmt.op == "@":
+        return [Assign(target, op("@", target, stmt.value))]
+    if not is_array and not _is_array_index(index) and not stmt.op and isinstance(stmt.value, Op):
+        name = fresh(f"{hint_of(base)}_item")
+        return (
+            [Assign(name, stmt.value), Assign(target, name)]
+            if is_active(base) or is_active(stmt.value)
+            else None
+        )
+    return None
+
+
+def _is_view_of_array(place: Expr) -> bool:
+    if isinstance(place, Op) and place.op == "[]":
+        return index_kind(place.args[1]) == "basic" and _is_view_of_array(place.args[0])
+    return isinstance(place, Name) and place.type.is_numeric
+
+
+def _is_array_index(index: Expr) -> bool:
+    """Whether only an array would take this index."""
+    is_tuple = isinstance(index, Op) and index.op == "tuple"
+    return (
+        index == ELLIPSIS
+        or type_of(index).kind == "array"
+        or (is_tuple and any(is_op(p, "slice") for p in walk(index)))
+    )
+
+
+def stores_into_array(target: Expr) -> bool:
+    assert isinstance(target, Op)
+    base, index = target.args
+    return type_of(base).is_numeric or type_of(base).kind == "sparse" or _is_array_index(index)
+
+
+def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
+    target = stmt.target
+    if not isinstance(target, Name) or stmt.op in ("", "append"):
+        return None
+    if stmt.op == "@":
+        return [Assign(item(target, ELLIPSIS), op("@", target, stmt.value))]
+    if stmt.op == "+" and (
+        target.type.kind == "list" or (target.type.kind == "unknown" and is_op(stmt.value, "list"))
+    ):
+        return _extend(target, stmt.value, fresh)
+    if target.type.kind in ("tuple", "list", "inert", "sparse") and (
+        target.type.kind != "list" or not target.type.aliases
+    ):
+        return [Assign(target, op(stmt.op, target, stmt.value))]
+    return None
+
+
+def _extend(owner: Name, values: Expr, fresh: Temporaries) -> list[Stmt]:
+    if isinstance(values, Op) and values.op in ("list", "tuple") and len(values.args) == 1:
+        return [Assign(owner, values.args[0], "append")]
+    more, k = fresh(f"{owner.id}_more"), fresh(f"{owner.id}_index")
+    return [
+        Assign(more, op("builtins.list", values)),
+        Loop(k, build("range(len(a))", a=more), (Assign(owner, item(more, k), "append"),)),
+    ]
+
+
+def _container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None:
+    """The methods that change a list or a dict, where a derivative is involved."""
+    call = stmt.value
+    if not isinstance(call, Op) or not call.op.startswith("method.") or bind(call) or not is_active(call):
+        return None
+    owner, *args = call.args
+    if not isinstance(owner, Name):
+        name = fresh(f"{hint_of(owner)}_part")
+        changes = call.op in ("method.extend", "method.pop", "method.sort", "method.insert", "method.update")
+        return (
+            [Assign(name, owner), stmt.but(value=Op(call.op, (name, *args), call.keywords))]
+            if changes
+            else None
+        )
+    match call.op.removeprefix("method."), args:
+        case "extend", [values]:
+            return _extend(owner, values, fresh)
+        case "pop", [] | [_]:
+            name, place = fresh(f"{owner.id}_popped"), item(owner, args[0] if args else Const(-1))
+            return [
+                Assign(name, place),
+                Assign(place, NONE, "del"),
+                *([stmt.but(value=name)] if isinstance(stmt, Assign) else []),
+            ]
+        case "insert", [position, value]:
+            tail, gap = fresh(f"{owner.id}_tail"), item(owner, op("slice", position, NONE, NONE))
+            return [Assign(tail, op("join", op("list", value), gap)), Assign(gap, tail)]
+        case "sort", _ if owner.type.kind != "list" and "key" not in dict(call.keywords):
+            return [Assign(item(owner, ELLIPSIS), Op("numpy.sort", call.args, call.keywords))]
+        case "update", [] | [Op("dict")]:
+            entries = args[0].args if args and isinstance(args[0], Op) else ()
+            pairs = [
+                *zip(entries[::2], entries[1::2]),
+                *((Const(key), value) for key, value in call.keywords),
+            ]
+            names = [fresh(f"{owner.id}_item") for _ in pairs]
+            return [
+                *(Assign(n, v) for n, (_, v) in zip(names, pairs)),
+                *(Assign(item(owner, k), n) for n, (k, _) in zip(names, pairs)),
+            ]
+    return None

@@ -1,0 +1,174 @@
+"""`NAME_adj` and `NAME_grad`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from adjgen.analysis.program import reassigned
+from adjgen.interface.checks import checks
+from adjgen.interface.entries import Entry
+from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, op, shaped_like
+from adjgen.ir.statements import Assign, Block, Do, Function, Parameter, Return, Stmt, statements_in
+from adjgen.ir.template import build
+from adjgen.linearizer.program import Linearized
+from adjgen.reverser.control import changed_in_place
+from adjgen.reverser.program import Reversed, ReverseProgram
+from adjgen.reverser.transpose import Contribution
+from adjgen.reverser.updates import Updates
+
+RETURN_HAT, VALUE = Name("return", "hat"), Name("result", "value")
+
+
+def _prepared(how: str, hat: Expr, like: Expr, is_numeric: bool) -> Expr:
+    return shaped_like(
+        build(f"{how}(hat, like)" if is_numeric else f"_each({how}, hat, like)", hat=hat, like=like), like
+    )
+
+
+class AdjointEntry:
+    """Each parameter's hat is the caller's own array where it can be, and is otherwise added to it at the end."""
+
+    def __init__(self, entry: Entry, linear: Linearized, is_gradient: bool) -> None:
+        self.entry, self.linear, self.is_gradient = entry, linear, is_gradient
+        self.function, self.written = entry.variant.function, entry.variant.written
+        self.returned = [p for p in entry.differentiated if not is_gradient or p.id in entry.wrt]
+        if is_gradient:
+            self.returned.sort(key=lambda p: entry.wrt.index(p.id))
+        self.keywords = [] if is_gradient else [p for p in self.returned if not p.type.is_scalar]
+        self.seeds = [p for p in self.keywords if p.id in self.written]
+        rebound = set(reassigned(self.function.body))
+        rebound |= {
+            s.target.id
+            for s in statements_in(self.function.body)
+            if isinstance(s, Assign) and isinstance(s.target, Name) and s.target.id not in self.written
+        }
+        self.direct = [p for p in self.keywords if p.id not in linear.shadows | rebound]
+        self.shadowed = [p for p in self.function.names if p.id in linear.shadows and p.type.active]
+
+    def build(self, program: ReverseProgram, used_globals: list[Global]) -> tuple[Function, Reversed]:
+        tail: Block = (Assign(VALUE, self.function.results[0]),) if self.is_gradient else ()
+        kept = frozenset([(VALUE.key, False), (VALUE.key, True)])
+        found = program.settled(lambda: program.reverse(self.linear, self.seed, self.finish, kept, tail=tail))
+        start = [*checks(self.entry, used_globals, [p.hat for p in self.keywords]), *self.prologue(found)]
+        takes_seed = bool(self.function.results) and not self.is_gradient
+        keywords = [Parameter(RETURN_HAT, None, "keyword")] * takes_seed + [
+            Parameter(p.hat, NONE, "keyword") for p in self.keywords
+        ]
+        listed = ", ".join(f"`{p.id}`" for p in self.returned)
+        doc = (
+            f"The value of `{self.entry.name}`, and its gradient by {listed}."
+            if self.is_gradient
+            else f"Adjoint of `{self.entry.name}`: the hats of {listed}."
+        )
+        name = self.entry.name + ("_grad" if self.is_gradient else "_adj")
+        return Function(
+            name,
+            (*self.function.parameters, *keywords),
+            (*start, *found.body),
+            origin=self.function.origin,
+            doc=doc,
+        ), found
+
+    def prologue(self, found: Reversed) -> Iterator[Stmt]:
+        seeds = [RETURN_HAT] * bool(self.function.results) + [p.hat for p in self.seeds]
+        if not self.is_gradient and seeds and (self.seeds or not self.has_scalar_result):
+            yield Do(op("support._need_seed", **{name.key.replace(" ", "_"): name for name in seeds}))
+        changed = self.entry.variant.classes.around(
+            key.removeprefix("@")
+            for stmt in statements_in(found.forward)
+            for name in changed_in_place(stmt)
+            if not name.role
+            for key in (name.id, *name.type.aliases)
+        )
+        for p in self.function.names:
+            if p.id in self.written & changed:
+                yield Assign(
+                    p,
+                    op("support._laid_out_like", p, op("support._copied", p))
+                    if p.id in self.linear.shadows
+                    else op("support._copied", p),
+                )
+        for p in self.keywords:
+            hat = (
+                op("support._overwritten", p.hat, p)
+                if p in self.seeds and p.type.kind in ("numeric", "unknown")
+                else p.hat
+            )
+            if p in self.seeds and p not in self.direct:
+                yield Assign(p.derived("given"), hat)
+            else:
+                yield Assign(
+                    p.hat if p in self.direct else p.derived("given"),
+                    _prepared("_start", hat, p, p.type.is_numeric),
+                )
+        for p in self.shadowed:
+            yield Assign(p.hat, op("support._shadow", p))
+            yield from [Assign(p.derived("start"), p.hat)] if p in self.seeds else []
+
+    @property
+    def has_scalar_result(self) -> bool:
+        results = self.function.results
+        return not self.function.returns_tuple and all(r.type.is_scalar and r.type.is_real for r in results)
+
+    def seed(self, updates: Updates) -> None:
+        for p in self.direct:
+            updates.note(p, is_sparse=p not in self.seeds)
+        for p in self.seeds:
+            if p in self.shadowed:
+                start = p.derived("start")
+                updates.out.append(
+                    Do(
+                        op(
+                            "support._merged",
+                            start,
+                            _prepared("_seed", p.derived("given"), start, p.type.is_numeric),
+                        )
+                    )
+                )
+        for k, name in enumerate(self.function.results):
+            if not name.type.active:
+                continue
+            hat: Expr = (
+                build(
+                    "hat if hat is None else hat[k]" if self.seeds else "hat[k]", hat=RETURN_HAT, k=Const(k)
+                )
+                if self.function.returns_tuple
+                else RETURN_HAT
+            )
+            if self.is_gradient:
+                value: Expr = Const(1.0) if self.has_scalar_result else op("support._unit", VALUE)
+            elif self.has_scalar_result and not self.seeds:
+                value = op("builtins.float", hat)
+            else:
+                value = _prepared("_seed", hat, updates.stand_in(name), name.type.is_numeric)
+            if name.id in self.linear.shadows:
+                updates.out.append(Assign(name.hat, op("support._merged", name.hat, value)))
+            elif updates.exists(name):
+                updates.add(Contribution(name.hat, value, False))
+            else:
+                updates.out.append(Assign(name.hat, value))
+                updates.note(name)
+
+    def finish(self, updates: Updates) -> None:
+        hats: list[Expr] = []
+        for p in self.returned:
+            updates.create(p)
+            hat: Expr = p.hat
+            if p in self.keywords and p not in self.direct and p not in self.seeds:
+                hat = (
+                    op("support._merged", p.derived("given"), hat)
+                    if p.type.kind != "array"
+                    else p.derived("given")
+                )
+                updates.out += [Assign(hat, p.hat, "+")] if p.type.kind == "array" else []
+            if not p.type.is_numeric:
+                hat = op("support._restored", hat)
+            elif not p.type.is_real:
+                hat = op("support._conjugated", hat)
+            hats.append(
+                op("support._delivered", p.derived("given"), hat)
+                if p in self.seeds and p not in self.direct
+                else hat
+            )
+        named = op("dict", *(part for p, hat in zip(self.returned, hats) for part in (Const(p.id), hat)))
+        updates.out.append(Return(op("tuple", VALUE, *hats) if self.is_gradient else named))

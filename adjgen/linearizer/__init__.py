@@ -1,0 +1,1 @@
+"""From typed statements to tangent statements, by one rule for each operation."""

@@ -1,0 +1,66 @@
+"""Name the repeated parts of one statement's derivative, after the variable that it assigns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from adjgen.ir.expressions import Expr, Name, Op, hint_of, names_in, walk
+from adjgen.ir.sharing import shared
+from adjgen.ir.statements import Assign, Stmt, Temporaries
+from adjgen.rules.semantics import alias_sources, is_pure, type_of
+from adjgen.rules.table import bind
+
+WORDS = {
+    "+": "sum",
+    "-": "difference",
+    "*": "factor",
+    "/": "ratio",
+    "**": "power",
+    "neg": "factor",
+    "@": "product",
+}
+FREE = (
+    "slice",
+    "tuple",
+    "list",
+    "dict",
+    "field",
+    "star",
+    "builtins.len",
+    "numpy.shape",
+    "numpy.size",
+    "numpy.ndim",
+    "support._outline",
+)
+
+
+def with_temporaries(subject: Name, values: Sequence[Expr]) -> tuple[list[Stmt], list[Expr]]:
+    roles = Temporaries(name.role for name in names_in(*values))
+
+    def name(node: Op) -> Name | None:
+        found = type_of(node)
+        is_view = (call := bind(node)) is not None and call.rule.cheap and bool(alias_sources(node))
+        is_trivial = found.is_scalar and (
+            found.is_discrete
+            or node.op == "[]"
+            or (node.op in WORDS and not any(isinstance(a, Op) and a.op != "[]" for a in node.args))
+        )
+        if (
+            is_view
+            or is_trivial
+            or node.op in FREE
+            or node.op.startswith("attribute.")
+            or found.kind == "inert"
+            or (call and not is_pure(node))
+        ):
+            return None
+        carried = next(
+            (n.role[-3:] for n in walk(node) if isinstance(n, Name) and n.role[-3:] in ("hat", "dot")), ""
+        )
+        word = WORDS.get(node.op) or (
+            hint_of(node) if "." in node.op else "mask" if found.is_discrete else "part"
+        )
+        return Name(subject.id, roles(f"part_{carried}" if carried else word).id, found)
+
+    steps, rebuilt = shared(values, name)
+    return [Assign(target, value) for target, value in steps], rebuilt

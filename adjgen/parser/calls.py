@@ -1,0 +1,298 @@
+"""Calls: to libraries, which are operations, and to the user's functions, which are statements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from adjgen.errors import did_you_mean
+from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
+from adjgen.ir.statements import Assign, Call, If, Parameter
+from adjgen.parser.modules import Module
+from adjgen.parser.mutations import as_store
+from adjgen.parser.scope import Scope
+from adjgen.parser.statics import CannotRead, Code, Namespace, is_static, leaves, map_leaves
+from adjgen.parser.syntax import Class, Definition
+from adjgen.rules.table import COMPOSITES, RULES
+
+Keywords = tuple[tuple[str, Expr], ...]
+SEES_LOCALS = ("eval", "exec", "locals", "globals", "vars", "setattr")
+COMPILERS = ("numba.njit", "numba.jit", "numba.core.decorators.njit")
+
+
+@dataclass(frozen=True)
+class Linked:
+    """What a caller needs to know of a function that has been specialised on its static arguments."""
+
+    name: str
+    parameters: tuple[Name, ...]
+    results: tuple[Name, ...]
+    value: Expr  # the call's value, in terms of `results`
+    rebinds: tuple[str, ...] = ()  # the `nonlocal` variables, whose new values follow the results
+    may_write: bool = True
+
+
+class Program(Protocol):
+    def outer(self, module: Module, name: str) -> Expr: ...
+    def composite(self, path: str) -> Code: ...
+    def default(self, code: Code, parameter: Parameter) -> Expr: ...
+    def link(self, code: Code, given: Mapping[str, Expr], original: str = "") -> Linked: ...
+
+
+class Calls(Scope):
+    def __init__(
+        self, program: Program, module: Module, local_names: Iterable[str], taken: Iterable[str]
+    ) -> None:
+        super().__init__(module, local_names, taken)
+        self.program = program
+        self.owned = set(self.locals)  # without the variables that it captures
+
+    def outer(self, found: tuple[Module, str] | Global | None, name: str) -> Expr:
+        if found is None:
+            known = [*self.locals, *self.module.binders, *self.module.imports]
+            suggestion = did_you_mean(name, known)
+            raise CannotRead(
+                f"`{name}` is not defined",
+                suggestion if suggestion.endswith("?") else "define or import it",
+                name,
+            )
+        if isinstance(found, Global):
+            return self.attribute(Global(found.module, ""), found.name) if found.name else found
+        return self.program.outer(*found) if found[1] else Namespace(found[0])
+
+    def reified(self, value: Expr) -> Expr:
+        """A static value as one that exists at run time, for a library to use."""
+        match value:
+            case Namespace(module):
+                return module.variable("")
+            case Code(definition, module, True) | Op("closure", (Code(definition, module, True),)):
+                return module.variable(definition.name)
+            case Op("closure", (Code(Definition() as definition),)):
+                names = [
+                    Name(p.name.id + "_")
+                    for p in definition.parameters
+                    if p.passing in ("position", "either")
+                ]
+                with self.capturing() as steps:
+                    self.invoke(value, list(names), ())
+                if len(steps) == 1 and isinstance(call := steps[0], Call):
+                    return op("lambda", Op("program." + call.callee, call.args), *names)
+                raise CannotRead(
+                    f"cannot pass `{definition.name}` to a library", "define it at the top level"
+                )
+            case Op("packed", items, named):
+                pairs = (part for key, entry in named for part in (Const(key), self.reified(entry)))
+                return op("dict", *pairs) if named else op("tuple", *map(self.reified, items))
+            case Op("partial" | "choice" | "table" as form):
+                return Op(
+                    {"partial": "functools.partial", "choice": "if", "table": "dict"}[form],
+                    value.args,
+                    value.keywords,
+                ).map(self.reified)
+            case Op("star"):
+                return value.map(self.reified)
+        return value
+
+    def call(self, node: Op) -> Expr:
+        head, *rest = node.args
+        if isinstance(head, Op) and head.op.startswith("attribute."):
+            owner, method = self.resolve(head.args[0]), head.op.removeprefix("attribute.")
+            if not isinstance(owner, Namespace | Global) or not is_static(owner):
+                args, keywords = self.arguments([self.settled(owner)], rest, node.keywords)
+                return self.operation("method." + method, args, keywords)
+            callee = self.attribute(owner, method)
+        else:
+            callee = self.resolve(head)
+        if (
+            callee == Global("builtins", "sum")
+            and rest
+            and isinstance(rest[0], Op)
+            and rest[0].op == "comprehension"
+        ):
+            start = [*rest[1:], *(value for _, value in node.keywords), Const(0)][0]
+            total = self.held(self.value(start), f"{self.subject}_sum")
+            self.each(rest[0], lambda term: Assign(total, op("+", total, term)))
+            return total
+        return self.invoke(callee, *self.arguments([], rest, node.keywords))
+
+    def arguments(
+        self, resolved: list[Expr], args: list[Expr], keywords: Keywords
+    ) -> tuple[list[Expr], Keywords]:
+        values = self.in_order(
+            [*(op("resolved", value) for value in resolved), *args, *(value for _, value in keywords)]
+        )
+        count = len(values) - len(keywords)
+        positional: list[Expr] = []
+        for value in values[:count]:
+            spread = operands_of(value, "star")
+            packed = operands_of(spread[0], "packed", "tuple", "list") if spread else None
+            positional += (value,) if packed is None else packed
+        named: list[tuple[str, Expr]] = []
+        for (key, _), value in zip(keywords, values[count:]):
+            named += (
+                value.keywords
+                if key == "**" and isinstance(value, Op) and value.op == "packed"
+                else [(key, value)]
+            )
+        return positional, tuple(named)
+
+    def resolve(self, node: Expr) -> Expr:
+        return node.args[0] if isinstance(node, Op) and node.op == "resolved" else super().resolve(node)
+
+    def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:
+        match callee:
+            case Op("closure", (Code() as code,), captured):
+                return self.helper(code, args, keywords, captured)
+            case Op("partial", (function, *first)):
+                return self.invoke(
+                    function, [*first, *args], tuple({**dict(callee.keywords), **dict(keywords)}.items())
+                )
+            case Op("choice", (test, *functions)):
+                result, arms = self.temporary(f"{self.subject}_choice"), []
+                for function in functions:
+                    with self.capturing() as steps:
+                        self.emit(
+                            Assign(result, self.settled(self.invoke(function, args, keywords), is_root=True))
+                        )
+                    arms.append(tuple(steps))
+                self.emit(If(test, *arms))
+                return result
+            case Code(Class() as cls, module):
+                given = self.bind(cls.name, cls.fields, args, keywords)
+                values = {
+                    p.name.id: given.get(p.name.id) or self.program.default(callee, p) for p in cls.fields
+                }
+                return op("record", module.variable(cls.name), **values).map(self.reified)
+            case Global() if is_static(callee):
+                return self.operation(callee.path, args, keywords)
+        return Op("call", (self.settled(callee), *args), keywords).map(self.reified)
+
+    def operation(self, path: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if path.removeprefix("builtins.") in SEES_LOCALS:
+            word = path.removeprefix("builtins.")
+            raise CannotRead(
+                f"`{word}` hides which variables it reads and writes", "write the code out", word
+            )
+        if path in COMPILERS and args:
+            return args[0]
+        if path == "functools.partial":
+            kept = Op("partial", tuple(args), keywords)
+            return map_leaves(
+                kept,
+                lambda leaf: leaf if isinstance(leaf, Const) else self.held(leaf, f"{hint_of(leaf)}_bound"),
+            )
+        if path == "builtins.len" and args and isinstance(args[0], Op) and args[0].op in ("packed", "table"):
+            return Const(len(args[0].operands) // (2 if args[0].op == "table" else 1))
+        if path == "builtins.dict" and keywords and not args and "**" not in dict(keywords):
+            return self.display("dict", [part for key, value in keywords for part in (Const(key), value)])
+        if path == "builtins.getattr" and len(args) == 2 and isinstance(args[1], Const):
+            return self.attribute(args[0], str(args[1].value))
+        if path == "method.get" and len(args) in (2, 3) and not keywords:
+            owner, key, default = [*map(self.reified, args), NONE][:3]
+            return op("if", op("in", key, owner), item(owner, key), default)
+        if path == "types.SimpleNamespace" and not args:
+            return Op("record", (Global("types", "SimpleNamespace"),), keywords).map(self.reified)
+        node = Op(path, tuple(args), keywords).map(self.reified)
+        if (stored := as_store(node, self)) is not None:
+            return stored
+        if path in COMPOSITES and path not in RULES:
+            try:
+                return self.helper(self.program.composite(path), list(node.args), node.keywords, (), path)
+            except CannotRead:
+                pass  # a form that the composite lacks is refused later, and only if it is active
+        return node
+
+    def bind(
+        self, name: str, parameters: tuple[Parameter, ...], args: list[Expr], keywords: Keywords
+    ) -> dict[str, Expr]:
+        """Match arguments with parameters, as Python does. Those left to their defaults are absent."""
+        positional = [p for p in parameters if p.passing in ("position", "either")]
+        rest = {p.passing: p.name.id for p in parameters if p.passing in ("*", "**")}
+        named = dict(keywords)
+        if any(is_op(arg, "star") for arg in args):
+            args = self.spread(name, [p for p in positional if p.name.id not in named], args, "*" in rest)
+        given = {p.name.id: arg for p, arg in zip(positional, args)}
+        mapping = named.pop("**", None)
+        for parameter in parameters:
+            key = parameter.name.id
+            if key in named and key not in given and parameter.passing in ("either", "keyword"):
+                given[key] = named.pop(key)
+            elif mapping and key not in given and parameter.passing in ("either", "keyword"):
+                given[key] = self.or_default(
+                    op("in", Const(key), mapping), item(mapping, Const(key)), parameter
+                )
+            elif key not in given and parameter.default is None and key not in rest.values():
+                raise CannotRead(f"`{name}` is called without its argument `{key}`", "correct the call", name)
+        if (
+            (len(args) > len(positional) and "*" not in rest)
+            or (named and "**" not in rest)
+            or (mapping and "**" in rest)
+        ):
+            raise CannotRead(
+                f"these arguments do not match the parameters of `{name}`", "pass each one by itself", name
+            )
+        packed = {"*": op("packed", *args[len(positional) :]), "**": op("packed", **named)}
+        return given | {key: packed[passing] for passing, key in rest.items()}
+
+    def spread(self, name: str, open_: list[Parameter], args: list[Expr], takes_more: bool) -> list[Expr]:
+        """Take a `*sequence` apart, by the number of parameters that are left for it."""
+        k = next(k for k, arg in enumerate(args) if is_op(arg, "star"))
+        later = args[k + 1 :]
+        covered = open_[k : len(open_) - len(later)]
+        if (
+            takes_more
+            or any(is_op(arg, "star") for arg in later)
+            or (later and any(p.default for p in open_[k:]))
+        ):
+            raise CannotRead(
+                f"cannot tell how many arguments `{name}` gets here", "pass each one by itself", "*"
+            )
+        source = self.atom(self.reified((operands_of(args[k], "star") or ())[0]))
+        count = op("builtins.len", source)
+        items = [self.or_default(op(">", count, Const(j)), item(source, j), p) for j, p in enumerate(covered)]
+        return [*args[:k], *items, *later]
+
+    def or_default(self, is_given: Expr, value: Expr, parameter: Parameter) -> Expr:
+        if parameter.default is None:
+            return value
+        if not isinstance(parameter.default, Const):
+            raise CannotRead(
+                f"cannot tell whether `{parameter.name.id}` is passed here",
+                "pass each argument by itself",
+                "*",
+            )
+        return op("if", is_given, value, parameter.default)
+
+    def helper(
+        self, code: Code, args: list[Expr], keywords: Keywords, captured: Keywords, original: str = ""
+    ) -> Expr:
+        definition = code.definition
+        assert isinstance(definition, Definition)
+        passed, closure = self.bind(definition.name, definition.parameters, args, keywords), dict(captured)
+        given = {
+            p.name.id: passed.get(p.name.id) or closure.get("=" + p.name.id) or self.program.default(code, p)
+            for p in definition.parameters
+        }
+        given |= {name: value for name, value in captured if name[0] != "="}
+        linked = self.program.link(code, given, original)
+        for name in linked.rebinds:
+            if given.get(name) != Name(name) or name not in self.owned:
+                raise CannotRead(
+                    f"`{definition.name}` rebinds `{name}` from afar",
+                    "call it where it is defined, or return the value",
+                )
+        stem = definition.name.strip("_") + "_" if definition.name != "lambda" else self.subject + "_"
+        targets: dict[Expr, Name] = {r: self.temporary(stem + r.id) for r in linked.results}
+        values = tuple(leaf for value in given.values() for leaf in leaves(value))
+        self.emit(
+            Call(
+                (*targets.values(), *map(Name, linked.rebinds)),
+                linked.name,
+                values,
+                has_effects=linked.may_write,
+            )
+        )
+        if isinstance(linked.value, Op) and linked.value.op == "tuple":
+            return linked.value.map(targets.__getitem__)
+        return map_leaves(linked.value, lambda leaf: targets.get(leaf, leaf))

@@ -1,0 +1,115 @@
+"""Every `for` loop becomes a loop over a `range`, which can be run backwards."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from adjgen.ir.algebra import add, subtract
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
+from adjgen.parser.scope import Scope
+from adjgen.rules.semantics import has_effect
+
+
+class Sequence(NamedTuple):
+    length: Expr
+    at: Callable[[Expr], Expr]
+
+
+class Iteration:
+    """Reads the iterable of one loop, whose body rebinds the variables `changed`."""
+
+    def __init__(self, scope: Scope, changed: set[str], keys: set[str]) -> None:
+        self.scope, self.changed = scope, changed
+        self.keys = keys  # the loop's variables that are used as subscripts
+
+    def fixed(self, value: Expr, hint: str) -> Expr:
+        """`value` as it is when the loop starts."""
+        is_stable = isinstance(value, Const | Global) or (
+            isinstance(value, Name) and value.id not in self.changed
+        )
+        return value if is_stable else self.scope.held(value, hint)
+
+    def sequence(self, source: Expr, target: Expr | None) -> Sequence:
+        targets = (target and operands_of(target, "tuple", "list")) or ()
+        if (entries := operands_of(source, "table")) and entries[0] == Const(0):
+            functions = source
+            return Sequence(Const(len(entries) // 2), lambda k: self.scope.subscript(functions, k))
+        source = self.scope.reified(source)
+        match source:
+            case Op("builtins.enumerate", (inner, *start)):
+                first = self.fixed([*start, *(value for _, value in source.keywords), Const(0)][0], "start")
+                items = self.sequence(inner, targets[-1] if targets else None)
+                return Sequence(items.length, lambda k: op("tuple", add(k, first), items.at(k)))
+            case Op("builtins.zip", inners) if inners and not any(is_op(inner, "star") for inner in inners):
+                names = targets if len(targets) == len(inners) else [None] * len(inners)
+                columns = [self.sequence(inner, name) for inner, name in zip(inners, names)]
+                lengths = list(dict.fromkeys(column.length for column in columns))
+                shortest = op("builtins.min", *lengths) if len(lengths) > 1 else lengths[0]
+                return Sequence(shortest, lambda k: op("tuple", *(column.at(k) for column in columns)))
+            case Op("builtins.reversed", (inner,)):
+                items = self.sequence(inner, target)
+                return Sequence(
+                    items.length, lambda k: items.at(subtract(subtract(items.length, Const(1)), k))
+                )
+            case Op(
+                "builtins.list" | "builtins.tuple",
+                (Op("builtins.zip" | "builtins.enumerate" | "method.items") as inner,),
+            ):
+                return self.sequence(inner, target)
+            case Op("itertools.pairwise", (inner,)):
+                items = self.sequence(inner, None)
+                return Sequence(
+                    subtract(items.length, Const(1)),
+                    lambda k: op("tuple", items.at(k), items.at(add(k, Const(1)))),
+                )
+            case Op("builtins.range", (stop,) | (Const(0), stop)):
+                return Sequence(self.fixed(stop, "stop"), lambda k: k)
+            case Op("builtins.range", (start, stop)):
+                first = self.fixed(start, "start")
+                return Sequence(subtract(self.fixed(stop, "stop"), first), lambda k: add(k, first))
+            case Op("method.items" | "method.values" as view, (mapping,)):
+                held = self.fixed(mapping, hint_of(mapping))
+                keys = self.scope.held(op("builtins.list", op("method.keys", held)), f"{hint_of(held)}_keys")
+                if view == "method.values":
+                    return Sequence(op("builtins.len", keys), lambda k: item(held, item(keys, k)))
+                return Sequence(
+                    op("builtins.len", keys), lambda k: op("tuple", item(keys, k), item(held, item(keys, k)))
+                )
+        return self.indexed(source, isinstance(target, Name) and target.id in self.keys)
+
+    def indexed(self, source: Expr, may_be_keys: bool) -> Sequence:
+        hint = f"{hint_of(source)}_items"
+        is_data = (
+            not isinstance(source, Op)
+            or source.op in ("[]", "tuple", "list")
+            or source.op.startswith("attribute.")
+        )
+        if may_be_keys or not is_data or has_effect(source):
+            items: Expr = self.scope.held(op("iterable", source), hint)
+        else:
+            items = self.fixed(source, hint)
+        return Sequence(op("support._length", items), lambda k: item(items, k))
+
+
+def as_range(source: Expr) -> Expr | None:
+    """The `range` that `source` is, or that it is the reverse of."""
+    if is_op(source, "builtins.range"):
+        return (
+            None
+            if any(is_op(bound, "star") for bound in operands_of(source, "builtins.range") or ())
+            else source
+        )
+    match source:
+        case Op("numba.prange" | "numba.misc.special.prange", bounds):
+            return op("builtins.range", *bounds)
+        case Op("builtins.reversed", (Op("builtins.range", bounds),)) if len(bounds) < 3:
+            start, stop = (Const(0), *bounds)[-2:]
+            return op("builtins.range", subtract(stop, Const(1)), subtract(start, Const(1)), Const(-1))
+    return None
+
+
+def without_progress_bar(source: Expr) -> Expr:
+    if isinstance(source, Op) and source.op.startswith("tqdm.") and source.args:
+        return op("builtins.range", *source.args) if source.op.endswith("trange") else source.args[0]
+    return source

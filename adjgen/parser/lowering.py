@@ -1,0 +1,396 @@
+"""From the statements that were written to the IR's: one target each, and loops over ranges."""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import (
+    NONE,
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    hint_of,
+    is_op,
+    item,
+    names_in,
+    op,
+    operands_of,
+    root_of,
+    walk,
+)
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Call,
+    Do,
+    If,
+    Loop,
+    Refused,
+    Stmt,
+    With,
+    rewrite,
+    statements_in,
+)
+from adjgen.parser.calls import Calls
+from adjgen.parser.iteration import Iteration, as_range, without_progress_bar
+from adjgen.parser.scope import may_write
+from adjgen.parser.statics import CannotRead, is_static, leaves
+from adjgen.parser.syntax import (
+    Definition,
+    Each,
+    Import,
+    Outer,
+    Passive,
+    assigned_in,
+    bound_by,
+    mentioned_in,
+    nodes_in,
+)
+from adjgen.rules.semantics import is_pure, type_of
+
+ENTRY_CHECKS = ("_expect", "_distinct", "_not_integer", "_need_seed")
+CONTEXTS = ("numpy.errstate", "warnings.catch_warnings", "numpy.printoptions", "scipy.special.errstate")
+
+
+class Lowering(Calls):
+    parameters: frozenset[str] = frozenset()
+
+    def block(self, block: Block) -> Block:
+        with self.capturing() as lowered:
+            for stmt in block:
+                outer = self.origin, self.subject
+                self.origin = stmt.origin or self.origin
+                self.subject = hint_of(stmt.target) if isinstance(stmt, Assign) else self.subject
+                try:
+                    self.statement(stmt)
+                except CannotRead as error:
+                    self._closing.clear()
+                    self.emit(Refused(stmt.but(origin=self.origin).problem(*error.args)))
+                self.origin, self.subject = outer
+        return tuple(lowered)
+
+    def statement(self, stmt: Stmt) -> None:
+        match stmt:
+            case Assign(value=Op("call", (Name(name), *_))) | Do(Op("call", (Name(name), *_))) if (
+                self.module.is_generated and name in ENTRY_CHECKS
+            ):
+                pass  # the derivative of generated code makes its own
+            case Assign(Name(name), Definition() as definition, ""):
+                if definition.decorators or definition.directive:
+                    raise CannotRead(
+                        "a nested function cannot have a decorator or a directive", "move it to the top level"
+                    )
+                self.statics[name] = self.defined(definition)
+            case Assign(Op("chain", targets), value):
+                held = self.value(value, is_root=True)
+                if not isinstance(held, Const):
+                    held = self.held(held, f"{hint_of(targets[0])}_value")
+                for target in targets:
+                    self.assign(target, held)
+            case Assign(target, value, ""):
+                self.assign(target, self.resolve(value))
+            case Assign(target, value, operator):
+                self.update(self.place(target), value, operator)
+            case Do(Op("assert", (test, *message))):
+                with self.capturing() as steps:
+                    words = [self.value(part) for part in message]
+                self.emit(Do(op("assert", self.value(test), *([] if steps else words))))
+            case Do(value):
+                if not is_pure(effect := self.value(value, is_root=True)):
+                    self.emit(Do(effect))
+            case If():
+                self.branch(stmt)
+            case Each():
+                self.loop(stmt)
+            case Passive():
+                self.out += rewrite(self.block(stmt.body), _passive)
+            case With(context, body):
+                self.context(
+                    [self.value(part, is_root=True) for part in operands_of(context, "tuple") or ()], body
+                )
+            case Import(name):
+                self.statics[name] = self.outer(self.module.imported(stmt), name)
+            case Outer():
+                pass
+            case _:
+                raise CannotRead(
+                    "cannot differentiate this statement", "move it into a helper marked `# adjgen: passive`"
+                )
+
+    def context(self, managers: list[Expr], body: Block) -> None:
+        if not managers:
+            self.out += self.block(body)
+        elif not is_op(managers[0], *CONTEXTS):
+            raise CannotRead(
+                "cannot differentiate this `with` block", "move it into a helper marked `# adjgen: passive`"
+            )
+        else:
+            with self.capturing() as inner:
+                self.context(managers[1:], body)
+            self.emit(With(managers[0], tuple(inner)))
+
+    # Assignment
+
+    def place(self, target: Expr) -> Expr:
+        if isinstance(target, Name) and target.id not in self.locals:
+            return self.module.variable(target.id)
+        if isinstance(target, Name) and target.id in self.statics:
+            self.emit(Assign(target, self.reified(self.closed(self.statics.pop(target.id)))))
+        match target:
+            case Op("[]", (base, index)):
+                return item(
+                    self.place(base) if is_op(base, "[]") else _written(self.value(base)), self.value(index)
+                )
+            case Op("attribute.flat" | "attribute.real" | "attribute.imag"):
+                return item(self.value(target), Const(...))
+            case Op(name, (owner,)) if name.startswith("attribute."):
+                found = self.attribute(self.resolve(owner), name.removeprefix("attribute."))
+                if not is_op(found, "[]") and not isinstance(_written(found), Global):
+                    raise CannotRead(
+                        f"cannot differentiate an assignment to `.{name[10:]}`", "assign a new array instead"
+                    )
+                return _written(found)
+        return target
+
+    def assign(self, target: Expr, value: Expr) -> None:
+        if (targets := operands_of(target, "tuple", "list")) is not None:
+            self.unpack(targets, value)
+        elif isinstance(target, Name) and target.id in self.locals and is_static(value):
+            self.statics[target.id] = value
+        else:
+            value = self.settled(value, is_root=isinstance(target, Name))
+            if isinstance(target, Name):
+                self.statics.pop(target.id, None)
+            with self.capturing() as steps:
+                place = self.place(target)
+            if steps:
+                value = self.atom(value)  # Python evaluates the value before the target
+            self.out += steps
+            if not self.redirected(place, value):
+                self.emit(Assign(place, value))
+
+    def update(self, place: Expr, value: Expr, operator: str) -> None:
+        with self.capturing() as steps:
+            amount = self.value(value)
+        if (
+            isinstance(place, Op)
+            and any(map(may_write, statements_in(steps)))
+            and operator not in ("append", "del")
+        ):
+            old = self.held(
+                place, f"{hint_of(place)}_before"
+            )  # Python reads the element before it makes the call
+            self.out += steps
+            self.emit(Assign(old, amount, operator))
+            self.emit(Assign(place, old))
+        else:
+            self.out += steps
+            self.emit(Assign(place, amount, operator))
+
+    def redirected(self, target: Expr, value: Expr) -> bool:
+        """Let the last call put its result straight into the user's variable."""
+        last = self.out[-1] if self.out else None
+        if not isinstance(last, Call) or not isinstance(target, Name) or not isinstance(value, Name):
+            return False
+        if value.id in self.owned or value not in last.targets or target in last.targets:
+            return False
+        self.out[-1] = last.but(targets=tuple(target if name == value else name for name in last.targets))
+        return True
+
+    def unpack(self, targets: tuple[Expr, ...], value: Expr) -> None:
+        values = operands_of(value, "tuple", "list", "packed")
+        star = next((k for k, target in enumerate(targets) if is_op(target, "star")), None)
+        if isinstance(value, Op) and value.op == "table":
+            values = value.args[1::2]
+        if values is None or star is not None or len(values) != len(targets):
+            source = self.unpacked(self.settled(value), targets)
+            for k, target in enumerate(targets):
+                if k == star:
+                    rest = op("slice", Const(k), Const(k + 1 - len(targets) or None), NONE)
+                    self.assign(
+                        (operands_of(target, "star") or ())[0], op("builtins.list", item(source, rest))
+                    )
+                else:
+                    self.assign(target, item(source, k if star is None or k < star else k - len(targets)))
+        elif (
+            all(isinstance(t, Name) and t.id in self.locals for t in targets)
+            and set(values) == set(targets)
+            and len(set(values)) == len(values)
+        ):
+            self.emit(Assign(op("tuple", *targets), op("tuple", *values)))
+        else:
+            self.simultaneously(targets, list(values))
+
+    def unpacked(self, value: Expr, targets: tuple[Expr, ...]) -> Expr:
+        """A sequence whose items stay as they are while the targets are assigned."""
+        if is_op(value, "attribute.shape") and not set(names_in(value)) & set(names_in(*targets)):
+            return value
+        if not all(isinstance(target, Name) for target in targets):
+            return self.held(op("builtins.tuple", value), f"{hint_of(value)}_items")
+        if isinstance(value, Op) and value.op.startswith(("builtins.", "method.", "itertools.")):
+            value = op("iterable", value)
+        return (
+            self.held(value, f"{hint_of(value)}_items")
+            if isinstance(value, Op) or value in targets
+            else value
+        )
+
+    def simultaneously(self, targets: tuple[Expr, ...], values: list[Expr]) -> None:
+        for k, value in enumerate(values):
+            rebound = {name for target in targets[:k] for name in bound_by(target)}
+            is_stored_before = any(not isinstance(target, Name) for target in targets[:k])
+            reads_old = any(name.id in rebound for name in names_in(*leaves(value)))
+            if not is_static(value) and (reads_old or (is_stored_before and isinstance(value, Op))):
+                values[k] = self.held(value, f"{hint_of(targets[k])}_next")
+        for target, value in zip(targets, values):
+            self.assign(target, value)
+
+    # Control flow
+
+    def branch(self, stmt: If) -> None:
+        test = self.value(stmt.test)
+        if isinstance(test, Const):
+            self.out += self.block(stmt.body if test.value else stmt.otherwise)
+            return
+        before, arms = self.statics, []
+        for block in (stmt.body, stmt.otherwise):
+            self.statics = dict(before)
+            arms.append((list(self.block(block)), self.statics))
+        (body, first), (otherwise, second) = arms
+        self.statics = {}
+        for name in first | second:
+            a, b = first.get(name), second.get(name)
+            if a and b and a != b:
+                test = (
+                    test
+                    if isinstance(test, Name) and test.id not in self.owned
+                    else self.held(op("builtins.bool", test), f"{name}_chosen")
+                )
+                self.statics[name] = op("choice", test, self.closed(a), self.closed(b))
+            elif a == b or (
+                isinstance(a or b, Op)
+                and not _is_assigned(name, otherwise if a else body)
+                and name not in self.parameters
+            ):
+                self.statics[name] = a or b or NONE
+            else:
+                (body if a else otherwise).append(
+                    Assign(Name(name), self.reified(self.closed(a or b or NONE)), origin=self.origin)
+                )
+        self.emit(If(test, tuple(body), tuple(otherwise)))
+
+    def loop(self, stmt: Each) -> None:
+        changed = {*assigned_in(stmt.body), *bound_by(stmt.target)}
+        changed |= {n for f in self.statics.values() for d in walk(f) for n in _rebound_by(d)}
+        for name in sorted(changed & self.statics.keys()):
+            if not is_op(self.statics[name], "nested", "choice"):
+                self.place(Name(name))
+        before = dict(self.statics)
+        if stmt.target is None:
+            self.while_loop(stmt)
+        else:
+            self.for_loop(stmt, stmt.target, changed)
+        for name in before.keys() - set(bound_by(stmt.target)):
+            if self.statics.get(name) != before[name] and _is_read_first(name, stmt.body):
+                raise CannotRead(
+                    f"the function `{name}` changes from one trip to the next",
+                    "choose it with `if` inside the loop",
+                )
+
+    def while_loop(self, stmt: Each) -> None:
+        with self.capturing() as steps:
+            test = self.value(stmt.over)
+        if not steps:
+            self.emit(Loop(None, test, self.block(stmt.body), stmt.until, stmt.snapshots))
+            return
+        ended = self.temporary("ended")
+        body = If(op("not", ended), self.block(stmt.body), origin=self.origin)
+        until = op("or", ended, stmt.until) if stmt.until else ended
+        decided = Assign(ended, op("not", test), origin=self.origin)
+        self.emit(Loop(None, Const(True), (*steps, decided, body), until, stmt.snapshots))
+
+    def for_loop(self, stmt: Each, target: Expr, changed: set[str]) -> None:
+        source = without_progress_bar(self.resolve(stmt.over))
+        over = as_range(source)
+        if target == Name("_") and "_" not in mentioned_in(stmt.body):
+            target = self.temporary("trip")  # it may come to index a history
+        if over is not None and isinstance(target, Name) and target.id not in assigned_in(stmt.body):
+            self.statics.pop(target.id, None)
+            self.emit(Loop(target, over, self.block(stmt.body), stmt.until, stmt.snapshots))
+            return
+        if isinstance(source, Name) and any(_resizes(s, source) for s in statements_in(stmt.body)):
+            raise CannotRead(
+                f"`{source.id}` changes length while it is looped over", "loop over a copy, or use `while`"
+            )
+        counter = self.temporary(f"{hint_of(target)}_index")
+        if over is None:
+            keys = {
+                n.args[1].id
+                for n in nodes_in(stmt.body)
+                if isinstance(n, Op) and n.op == "[]" and isinstance(n.args[1], Name)
+            }
+            items = Iteration(self, changed, keys).sequence(source, target)
+            first = (operands_of(target, "tuple") or (NONE,))[0]
+            counts = is_op(source, "builtins.enumerate") and len(getattr(source, "operands", ())) == 1
+            if counts and isinstance(first, Name) and assigned_in((stmt,)).count(first.id) == 1:
+                counter = first
+            over = op("builtins.range", items.length)
+        with self.capturing() as start:
+            self.assign(target, counter if as_range(source) else items.at(counter))
+        kept = [s for s in start if not (isinstance(s, Assign) and s.target == s.value)]
+        self.emit(Loop(counter, over, (*kept, *self.block(stmt.body)), stmt.until, stmt.snapshots))
+
+
+def _written(base: Expr) -> Expr:
+    """A global that is stored into is the global itself, not a reading of it."""
+    return (operands_of(base, "volatile") or (base,))[0]
+
+
+def _passive(stmt: Stmt) -> list[Stmt]:
+    if isinstance(stmt, Assign) and not stmt.is_swap and stmt.op != "del":
+        return [stmt.but(value=op("passive", stmt.value))]
+    if isinstance(stmt, Call):
+        return [
+            stmt.but(args=tuple(arg if type_of(arg).is_discrete else op("passive", arg) for arg in stmt.args))
+        ]
+    return [stmt.but(value=op("passive", stmt.value)) if isinstance(stmt, Do) else stmt]
+
+
+def _is_assigned(name: str, block: list[Stmt]) -> bool:
+    return any(
+        Name(name) in (getattr(s, "target", None), *getattr(s, "targets", ())) for s in statements_in(block)
+    )
+
+
+def _is_read_first(name: str, body: Block) -> bool:
+    first = next((s for s in body if Name(name) in nodes_in((s,))), None)
+    return not (isinstance(first, Assign) and first.target == Name(name)) and not (
+        isinstance(first, If) and all(not _is_read_first(name, arm) for arm in (first.body, first.otherwise))
+    )
+
+
+def _rebound_by(node: Expr) -> set[str]:
+    definition = getattr(node, "definition", None)
+    return definition.declared("nonlocal") if isinstance(definition, Definition) else set()
+
+
+def _resizes(stmt: Stmt, name: Name) -> bool:
+    match stmt:
+        case Do(
+            Op(
+                "call",
+                (
+                    Op(
+                        "attribute.append"
+                        | "attribute.extend"
+                        | "attribute.pop"
+                        | "attribute.insert"
+                        | "attribute.remove",
+                        (owner,),
+                    ),
+                    *_,
+                ),
+            )
+        ):
+            return owner == name
+    return isinstance(stmt, Assign) and stmt.op == "del" and root_of(stmt.target) == name

@@ -1,0 +1,70 @@
+"""Library calls that write into an argument, rewritten as the stores that they are."""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import ELLIPSIS, NONE, Const, Expr, Op, is_op, item, op
+from adjgen.ir.statements import Assign
+from adjgen.ir.template import build
+from adjgen.parser.scope import Scope
+from adjgen.rules.table import RULES
+
+# Functions of each element whose extra positional argument is no `out`.
+NOT_UFUNCS = (
+    "numpy.where",
+    "numpy.clip",
+    "numpy.round",
+    "numpy.around",
+    "numpy.isclose",
+    "numpy.nan_to_num",
+    "numpy.angle",
+)
+
+
+def as_store(node: Op, scope: Scope) -> Expr | None:
+    """Emit the store that `node` amounts to, and return the call's value. None if it is no store."""
+    options = dict(node.keywords)
+    match node.op, node.args:
+        case "method.append", (owner, value):
+            scope.emit(Assign(scope.atom(owner), value, "append"))
+        case "method.fill", (array, value):
+            scope.emit(Assign(item(array, ELLIPSIS), value))
+        case "numpy.add.at" | "numpy.subtract.at", (array, index, value):
+            scope.emit(Assign(item(array, index), value if "add" in node.op else op("neg", value), "at"))
+        case "numpy.copyto", (array, value):
+            _store(array, value, options.get("where"), scope)
+        case "numpy.fill_diagonal", (array, value) if not options:
+            scope.emit(Assign(build("a[np.diag_indices(min(a.shape), a.ndim)]", a=array), value))
+        case "numpy.put" | "method.put", (array, index, value) if not options:
+            scope.emit(
+                Assign(build("a[np.unravel_index(np.mod(k, a.size), a.shape)]", a=array, k=index), value)
+            )
+        case "numpy.put_along_axis", (array, index, value, axis) if axis != NONE:
+            scope.emit(Assign(item(array, op("support._along_axis", index, axis)), value))
+        case _:
+            return _with_out(node, options, scope)
+    return NONE
+
+
+def _with_out(node: Op, options: dict[str, Expr], scope: Scope) -> Expr | None:
+    if not node.op.startswith(("numpy.", "scipy.", "method.")):
+        return None
+    args, out, rule = node.args, options.pop("out", NONE), RULES.get(node.op)
+    if rule and rule.elementwise and node.op.startswith("numpy.") and node.op not in NOT_UFUNCS:
+        inputs = 2 if "*" in rule.parameters else len([p for p in rule.parameters.split(",") if "=" not in p])
+        if len(args) == inputs + 1:
+            args, out = args[:-1], args[-1]
+    if out == NONE or is_op(out, "tuple"):
+        return None
+    where = options.pop("where", None) if rule and rule.elementwise else None
+    options.pop("casting", None)
+    if not is_op(out, "[]"):
+        out = scope.atom(out)
+    _store(out, Op(node.op, args, tuple(options.items())), where, scope)
+    return out
+
+
+def _store(array: Expr, value: Expr, where: Expr | None, scope: Scope) -> None:
+    if where not in (None, Const(True)):
+        assert where is not None
+        value = op("numpy.where", where, value, array)
+    scope.emit(Assign(item(array, ELLIPSIS), value))

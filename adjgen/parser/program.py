@@ -1,0 +1,291 @@
+"""Link a program: one IR function for each function, and each choice of functions passed to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, hint_of, is_op, names_in, op, root_of
+from adjgen.ir.shapes import Size
+from adjgen.ir.statements import (
+    Assign,
+    Call,
+    Do,
+    Function,
+    Parameter,
+    Refused,
+    Stmt,
+    Temporaries,
+    statements_in,
+)
+from adjgen.ir.types import FLOAT, INT, Type, renamed, some
+from adjgen.parser.calls import COMPILERS, Linked
+from adjgen.parser.lowering import Lowering
+from adjgen.parser.modules import Loader, Module
+from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
+from adjgen.parser.syntax import Class, Definition
+from adjgen.rules.semantics import is_pure, type_of
+from adjgen.rules.table import COMPOSITES, RULES
+
+HARMLESS_DECORATORS = (
+    *COMPILERS,
+    "functools.cache",
+    "functools.lru_cache",
+    "jaxtyping.jaxtyped",
+    "beartype.beartype",
+    "numpy.errstate",
+)
+COMPOSITES_FOLDER = Path(__file__).resolve().parents[1] / "rules" / "composites"
+MAX_VERSIONS = 200  # of one function; only a recursion that wraps its own argument gets there
+
+
+class Linker:
+    def __init__(self, loader: Loader) -> None:
+        self.loader = loader
+        self.functions: dict[str, Function] = {}
+        self.named = Temporaries(())
+        self.linked: dict[tuple[Code, tuple[Expr, ...]], Linked] = {}
+
+    def evaluate(self, module: Module, node: Expr) -> Expr | None:
+        """An expression at the top level of a module, if it needs no statements."""
+        scope = Lowering(self, module, (), ())
+        try:
+            value = scope.resolve(node)
+        except CannotRead:
+            return None
+        return None if scope.out else value
+
+    def outer(self, module: Module, name: str) -> Expr:
+        """What a global of the user's stands for."""
+        if (module, name) not in self.loader.values:
+            self.loader.values[module, name] = module.variable(name)  # in case it is defined by itself
+            self.loader.values[module, name] = self._global(module, name)
+        return self.loader.values[module, name]
+
+    def _global(self, module: Module, name: str) -> Expr:
+        variable = module.variable(name)
+        assignment = module.assignment(name) if name in module.binders else None
+        value = assignment.value if assignment else None
+        if isinstance(value, Definition):
+            if module.is_generated and "support." + name in RULES:
+                return Global("support", name)
+            return (
+                op("closure", Code(value, module, is_top_level=value.name == name))
+                if self._is_plain(module, value)
+                else variable
+            )
+        if isinstance(value, Class):
+            return Code(value, module, is_top_level=True) if self._is_record(module, value) else variable
+        found = value and self.evaluate(module, value)
+        match found:
+            case Op("collections.namedtuple", (_, Const(str(fields)))):
+                return _named_tuple(name, fields.replace(",", " ").split(), module)
+            case Op("collections.namedtuple", (_, Op("list" | "tuple", items)), ()) if all(
+                isinstance(i, Const) for i in items
+            ):
+                return _named_tuple(name, [str(getattr(i, "value", "")) for i in items], module)
+        if found and is_static(found) and name not in module.volatile and not names_in(found):
+            return found
+        if name in module.volatile:
+            return op("volatile", variable)
+        return Global(module.name, name, True, _lasting(type_of(found), variable)) if found else variable
+
+    def _is_plain(self, module: Module, definition: Definition) -> bool:
+        """Whether its decorators leave what it computes as it is."""
+        return all(self._path(module, d) in HARMLESS_DECORATORS for d in definition.decorators)
+
+    def _is_record(self, module: Module, cls: Class) -> bool:
+        marks = [self._path(module, mark) for mark in (*cls.bases, *cls.decorators)]
+        hooks = {"__init__", "__post_init__", "__new__"} & {
+            hint_of(s.target) for s in cls.members if isinstance(s, Assign)
+        }
+        return marks in (["typing.NamedTuple"], ["dataclasses.dataclass"]) and not hooks
+
+    def _path(self, module: Module, node: Expr) -> str:
+        found = self.evaluate(module, node.args[0] if isinstance(node, Op) and node.op == "call" else node)
+        return found.path if isinstance(found, Global) else ""
+
+    def default(self, code: Code, parameter: Parameter) -> Expr:
+        assert parameter.default is not None
+        value = self.evaluate(code.module, parameter.default)
+        if value is None or not is_pure(value) or is_op(value, "list", "dict"):
+            name = parameter.name.id
+            raise CannotRead(
+                f"the default of `{name}` is computed or shared between calls", f"pass `{name}` explicitly"
+            )
+        return value
+
+    def composite(self, path: str) -> Code:
+        file, function = COMPOSITES[path]
+        name = "adjgen.rules.composites." + file
+        module = self.loader.modules.get(name) or self.loader.load(
+            COMPOSITES_FOLDER / f"{file}.py", name, COMPOSITES_FOLDER
+        )
+        module.is_generated = True
+        code = getattr(self.outer(module, function), "args", (None,))[0]
+        assert isinstance(code, Code)
+        return code
+
+    def entry(self, code: Code) -> Function:
+        """A function as a caller from outside sees it, with its defaults and annotations."""
+        definition, scope = code.definition, Lowering(self, code.module, (), ())
+        assert isinstance(definition, Definition)
+        function = self.functions[self.link(code, {p.name.id: p.name for p in definition.parameters}).name]
+        parameters = []
+        for k, p in enumerate(definition.parameters):
+            default = p.default and self.evaluate(code.module, p.default)
+            if p.default and (default is None or not is_pure(default)):
+                default = op("support._default", code.module.variable(definition.name), Const(k))
+            parameters.append(Parameter(p.name, default and scope.reified(default), p.passing, p.annotation))
+        return function.but(parameters=tuple(parameters))
+
+    def link(self, code: Code, given: Mapping[str, Expr], original: str = "") -> Linked:
+        definition = code.definition
+        assert isinstance(definition, Definition)
+        scope = Lowering(self, code.module, [*definition.locals, *given], definition.mentioned)
+        scope.owned, scope.parameters = set(definition.locals), frozenset(given)
+        names: list[Name] = []
+        for name, value in given.items():
+            if is_static(value):
+                scope.statics[name] = value = map_leaves(
+                    value, lambda leaf, name=name: scope.temporary(_leaf_name(name, leaf))
+                )  # type: ignore[misc]
+            names += names_in(*leaves(value)) if is_static(value) else [Name(name)]
+        key = code, tuple(scope.statics.get(name, NONE) for name in given)
+        if key not in self.linked:
+            if sum(other == code for other, _ in self.linked) > MAX_VERSIONS:
+                raise CannotRead(
+                    f"`{definition.name}` is given ever new functions", "pass data instead of a closure"
+                )
+            name = self.named("anonymous" if definition.name == "lambda" else definition.name).id
+            rebinds = tuple(sorted(definition.declared("nonlocal")))
+            value = (
+                op("tuple", *definition.results)
+                if definition.returns_tuple
+                else (*definition.results, NONE)[0]
+            )
+            self.linked[key] = Linked(
+                name, tuple(names), definition.results, value, rebinds
+            )  # for a recursive call
+            self.linked[key] = self._lower(
+                scope, code, self.linked[key], _original(code, scope.statics, original)
+            )
+        return self.linked[key]
+
+    def _lower(
+        self, scope: Lowering, code: Code, linked: Linked, original: Callable[[tuple[Expr, ...]], Expr] | None
+    ) -> Linked:
+        definition = code.definition
+        assert isinstance(definition, Definition)
+        if not code.is_top_level and definition.name in definition.free:
+            defaults = [
+                ("=" + p.name.id, p.default) for p in definition.parameters if isinstance(p.default, Const)
+            ]
+            scope.statics[definition.name] = Op("nested", (code,), tuple(defaults))
+        scope.origin = definition.origin
+        body, results, value = scope.block(definition.body), linked.results, linked.value
+        with scope.capturing() as last:
+            try:
+                if isinstance(value, Name) and is_static(returned := scope.name(value.id)):
+                    value, results = returned, tuple(names_in(*leaves(returned)))
+                for result in () if is_static(value) else results:
+                    if (found := scope.value(result)) != result:
+                        scope.emit(Assign(result, found))
+            except CannotRead as error:
+                scope.emit(Refused(definition.origin.problem(*error.args)))
+        body += tuple(last)
+        self.functions[linked.name] = Function(
+            linked.name,
+            tuple(map(Parameter, linked.parameters)),
+            body,
+            (*results, *map(Name, linked.rebinds)),
+            definition.returns_tuple,
+            definition.origin,
+            original,
+            definition.directive and self._directive(scope, definition),
+        )
+        own = {
+            s.target
+            for s in statements_in(body)
+            if isinstance(s, Assign)
+            and is_op(s.value, "numpy.zeros", "numpy.empty", "numpy.zeros_like", "numpy.empty_like", "list")
+        }
+        may_write = any(_may_write(s, own - set(linked.parameters)) for s in statements_in(body))
+        return Linked(
+            linked.name, linked.parameters, results, value, linked.rebinds, may_write or bool(linked.rebinds)
+        )
+
+    def _directive(self, scope: Lowering, definition: Definition) -> Op:
+        """The directive with its functions found. A residual is differentiated, so it is linked."""
+        assert definition.directive is not None
+        options = {}
+        for key, node in definition.directive.keywords:
+            found = self.evaluate(scope.module, node)
+            if found is None:
+                raise CannotRead(
+                    f"the `{key}` of `{definition.name}` is not defined", "name a function of its module"
+                )
+            code = found.args[0] if isinstance(found, Op) and found.op == "closure" else None
+            if key == "residual" and not isinstance(code, Code):
+                raise CannotRead(
+                    f"the residual of `{definition.name}` is not a plain function", "define it with `def`"
+                )
+            options[key] = (
+                Global("program", self.entry(code).name)
+                if key == "residual" and isinstance(code, Code)
+                else scope.reified(found)
+            )
+        return op(definition.directive.op, **options)
+
+
+def _leaf_name(parameter: str, leaf: Expr) -> str:
+    """Stays the same when a function passes its own argument on, so that recursion ends."""
+    stem = hint_of(leaf).rstrip("0123456789").rstrip("_")
+    return stem if stem.startswith(parameter + "_") else f"{parameter}_{stem}"
+
+
+def _original(
+    code: Code, statics: Mapping[str, Expr], path: str
+) -> Callable[[tuple[Expr, ...]], Expr] | None:
+    """How to call the code as it was written, for when no derivative is needed."""
+    definition = code.definition
+    assert isinstance(definition, Definition)
+    if statics or not code.is_top_level or (code.module.is_generated and not path):
+        return None
+
+    def call(args: tuple[Expr, ...]) -> Expr:
+        pairs = list(zip(definition.parameters, args))
+        by_name = [p.passing == "keyword" or bool(path and p.default) for p, _ in pairs]
+        named = tuple(
+            (p.name.id, arg) for (p, arg), is_named in zip(pairs, by_name) if is_named and arg != p.default
+        )
+        positional = tuple(arg for arg, is_named in zip(args, by_name) if not is_named)
+        return (
+            Op(path, positional, named)
+            if path
+            else Op("call", (code.module.variable(definition.name), *positional), named)
+        )
+
+    return call
+
+
+def _named_tuple(name: str, fields: list[str], module: Module) -> Code:
+    return Code(Class(name, (), (), (), tuple(Parameter(Name(field)) for field in fields)), module, True)
+
+
+def _lasting(found: Type, variable: Global) -> Type:
+    """What may be assumed of a global from its definition. The generated code checks it on entry."""
+    if found.kind in ("sparse", "inert", "dict"):
+        return some(found.kind) if found.kind != "inert" else found.but(value=...)
+    if not found.is_numeric or found.rank is None or not found.is_real:
+        return some()
+    size = Size(variable) if found.is_scalar and found.high == INT else None
+    low = found.low if found.high < FLOAT else FLOAT
+    return renamed(found, variable).but(size=size, low=low, value=..., flat=False, origins=frozenset())
+
+
+def _may_write(stmt: Stmt, own: set[Expr]) -> bool:
+    if isinstance(stmt, Assign):
+        is_store = not isinstance(stmt.target, Name) or bool(stmt.op)
+        return (is_store and root_of(stmt.target) not in own) or not is_pure(stmt.value)
+    return isinstance(stmt, Do | Refused) or (isinstance(stmt, Call) and stmt.has_effects)

@@ -1,0 +1,1 @@
+"""From tangent statements to a forward and a reverse sweep."""

@@ -1,0 +1,183 @@
+"""Support for the derivatives of tuples, lists, dicts and records."""
+
+import copy
+
+import numpy as np
+
+from templates.support.arrays import _unbroadcast
+
+
+class _Items(list):
+    """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
+
+    def __init__(self, items=(), like=None):
+        super().__init__(items)
+        self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))
+
+    def _position(self, key):
+        if isinstance(key, str) and key not in self._names:
+            raise AttributeError(f"`{key}` has no derivative: it is not a stored field")
+        return self._names.index(key) if isinstance(key, str) else key
+
+    def __getitem__(self, key):
+        found = super().__getitem__(self._position(key))
+        return _Items(found) if isinstance(key, slice) else found
+
+    def __setitem__(self, key, value):
+        super().__setitem__(self._position(key), value)
+
+    def __iadd__(self, other):
+        return _merged(self, other)
+
+    def __isub__(self, other):
+        return _merged(self, np.negative(other))
+
+    def copy(self):
+        return _Items(self, self._like)
+
+    __getattr__, __setattr__ = __getitem__, __setitem__
+
+
+class _Entries(dict):
+    """The derivatives of a dict's values."""
+
+    def __iadd__(self, other):
+        return _merged(self, other)
+
+    def copy(self):
+        return _Entries(self)
+
+
+def _fields(value):
+    """The attributes of a dataclass or another plain object."""
+    if isinstance(value, (list, tuple, dict, type)) or callable(value) or hasattr(value, "__array__"):
+        return {}
+    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", ())
+    return {} if hasattr(value, "toarray") else {name: getattr(value, name, None) for name in names}
+
+
+def _mirrored(leaf, like, other=None, seen=None):
+    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add."""
+    seen = {} if seen is None else seen
+    if id(like) in seen:
+        return seen[id(like)]
+
+    def child(item, key):
+        if other is None or isinstance(other, dict):
+            return _mirrored(leaf, item, other and other.get(key), seen)
+        return _mirrored(leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen)
+
+    if isinstance(like, dict):
+        found = _Entries({key: child(item, key) for key, item in like.items()})
+    elif isinstance(like, (list, tuple)):
+        if other is not None and len(other) != len(like):
+            raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
+        found = _Items([child(item, key) for key, item in enumerate(like)], like)
+    elif fields := _fields(like):
+        seen[id(like)] = None  # it may refer to itself
+        found = _Items([child(item, key) for key, item in fields.items()], like)
+    else:
+        return leaf(like, other)
+    return found
+
+
+def _zero_tree(like):
+    """Zeros in the structure of `like`. An integer's stays the integer 0 until something is added."""
+
+    def zeros(leaf, _):
+        if isinstance(leaf, (np.ndarray, np.inexact, float, complex)):
+            return np.zeros_like(leaf, np.result_type(leaf, 0.0))[()]
+        return np.zeros(leaf.shape, np.result_type(leaf.dtype, 0.0)) if hasattr(leaf, "toarray") else 0
+
+    return _mirrored(zeros, like)
+
+
+def _merged(old, new):
+    """`old + new`, in place where possible. What they share is already counted."""
+    if isinstance(old, np.ndarray):
+        if new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
+            old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
+    elif isinstance(old, dict):
+        for key in old if isinstance(new, dict) and new is not old else ():
+            old[key] = _merged(old[key], new.get(key))
+    elif isinstance(old, list):
+        for key in range(len(old)) if new is not old and new is not None else ():
+            old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
+    elif new is not None and not isinstance(old, str):
+        return new if old is None else old + new
+    return old
+
+
+def _merge_at(hat, index, value):
+    """`hat[index] += value`, for a container, or for an array and an index that may repeat."""
+    if not isinstance(hat, np.ndarray):
+        hat[index] = _merged(hat[index], value)
+    elif not (isinstance(value, np.ndarray) and np.may_share_memory(hat, value)):
+        np.add.at(hat, index, value if np.iscomplexobj(hat) else np.real(value))
+
+
+def _scatter(a, index, like):
+    """Zeros in the structure of `like`, with `a` at `index`."""
+    whole = _zero_tree(like)
+    _merge_at(whole, index, a)
+    return whole
+
+
+def _share(hat, a, b, side):
+    """The part of the hat of the joined sequences `a + b` that belongs to one of them."""
+    return hat[len(a) :] if side else hat[: len(a)]
+
+
+def _fold(hat, a):
+    """The hat of the list `a`, from that of `a * n`."""
+    total = _Items(hat[: len(a)]) if len(hat) else _zero_tree(a)
+    for start in range(len(a), len(hat), len(a) or 1):
+        _merged(total, hat[start : start + len(a)])
+    return total
+
+
+def _keyed(hat, a):
+    """The hat of a dict, from that of its values."""
+    return dict(zip(a, hat))
+
+
+def _repeat_for(hat, a):
+    """The hat of each item of `a`, from that of their sum."""
+    return [_unbroadcast(hat, item) + np.zeros(np.shape(item)) for item in a]
+
+
+def _length(a):
+    """The length of something that a loop reads by position."""
+    if isinstance(a, (dict, set, frozenset)) or not hasattr(a, "__len__"):
+        raise TypeError(f"cannot loop over a {type(a).__name__} here: write `for ... in list(...)`")
+    return len(a)
+
+
+def _public(derivative, like=None, conjugate=False):
+    """A derivative in the caller's own kinds of container, with None where there is none."""
+    like = getattr(derivative, "_like", None) if like is None and isinstance(derivative, _Items) else like
+    if isinstance(derivative, dict):
+        return {key: _public(item, like and like.get(key), conjugate) for key, item in derivative.items()}
+    if isinstance(derivative, (list, tuple)) and not isinstance(like, np.ndarray):
+        fields = _fields(like)
+        models = list(fields.values()) or (like if like is not None and len(like) == len(derivative) else ())
+        items = [_public(item, models[k] if models else None, conjugate) for k, item in enumerate(derivative)]
+        if not fields:
+            return (
+                type(like)(*items)
+                if hasattr(like, "_fields")
+                else tuple(items)
+                if isinstance(like, tuple)
+                else items
+            )
+        record = copy.copy(like)
+        for name, item in zip(fields, items):
+            object.__setattr__(record, name, item)
+        return record
+    if conjugate and np.iscomplexobj(derivative):
+        return (
+            np.conjugate(derivative, out=derivative)
+            if isinstance(derivative, np.ndarray)
+            else derivative.conjugate()
+        )
+    return None if type(derivative) is int or isinstance(like, str) else derivative
