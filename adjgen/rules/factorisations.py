@@ -7,18 +7,16 @@ from adjgen.ir.shapes import unknown_shape
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INT, Type, some
 from adjgen.rules.matrices import (
     again,
-    conj,
     derivative,
     factor,
     literal,
     one_matrix,
     partly_linear,
-    real,
     transposed,
 )
 from adjgen.rules.results import as_number, fixed, promoted, several, shaped
 from adjgen.rules.semantics import type_of
-from adjgen.rules.table import Bound, Formula, Result, Unsupported, constant, linear, nonlinear
+from adjgen.rules.table import Bound, Formula, Result, Unsupported, constant, nonlinear
 
 CHECK = "*, check_finite=True"
 VALUES = factor("k", FLOAT)
@@ -86,25 +84,22 @@ def _eigh(call: Bound) -> str:
         return _eigvalsh(call)
     if "subset_by_index" in call.given:
         raise Unsupported("eigenvectors need the whole spectrum; slice the result of a full `eigh`")
-    result = "ans" if call.get("b", NONE) == NONE or type_of(call["ans"]).is_real else "_real_pencil(ans)"
-    return f"_eigh_tan(dot, {result}, {_lower(call)}{', True' if call.current == 'b' else ''})"
+    if call.get("b", NONE) == NONE:
+        return f"_eigh_tan(dot, ans, {_lower(call)})"
+    metric = call.current == "b"
+    values = f"{'-ans[0] * ' if metric else ''}_eigvalsh_tan(dot, ans[1], lower)"
+    return f"({values}, _modes_tan(dot, ans, lower, {metric}))"
 
 
 def _eigvalsh(call: Bound) -> str:
     both = again(call, "a", **({"eigvals_only": "False"} if "eigvals_only" in call else {}))
-    v = both.replace("eigvalsh", "eigh") + "[1]"
-    change = real(call, f"_diagonal_of({conj(call, v)}.mT, _hermitian(dot, {_lower(call)}), {v})")
+    change = f"_eigvalsh_tan(dot, {both.replace('eigvalsh', 'eigh')}[1], {_lower(call)})"
     return f"-ans * {change}" if call.current == "b" else change
 
 
 def _spectrum(axes: str, low: int = FLOAT) -> Result:
     """Complex or not, as the eigenvalues turn out."""
     return lambda call: some("array", low=low).but(shape=factor(axes)(call).shape)
-
-
-def _eigvals(call: Bound) -> str:
-    change = "_diagonal_of(np.linalg.inv(_eigenvectors(a, ans)), dot, _eigenvectors(a, ans))"
-    return change if call.node.op.startswith("numpy") else f"_spread({change}, ans)"
 
 
 EIGH = several(factor("n", FLOAT), factor("mn"))
@@ -122,34 +117,30 @@ nonlinear("numpy.linalg.eig(a)", several(_spectrum("n"), _spectrum("mn")), a="_e
 nonlinear(
     f"scipy.linalg.eig(a, {CHECK})", several(_spectrum("n", COMPLEX), _spectrum("mn")), a="_eig_tan(dot, ans)"
 )
-nonlinear(f"numpy.linalg.eigvals scipy.linalg.eigvals(a, {CHECK})", _spectrum("n"), a=_eigvals)
+nonlinear(
+    f"numpy.linalg.eigvals scipy.linalg.eigvals(a, {CHECK})", _spectrum("n"), a="_eigvals_tan(dot, a, ans)"
+)
 _paired("_eigh", "lower metric=False")
 _paired("_eig")
-linear("support._real_pencil(pair)", lambda call: type_of(call["pair"]), pair="hat", view=True, cheap=True)
-linear(
-    "support._diagonal_of(left, a, right)",
-    factor("m"),
-    left="hat[..., None] * (a @ right).mT",
-    a="(left.mT * hat[..., None, :]) @ right.mT",
-    right="(left @ a).mT * hat[..., None, :]",
-    broadcasts=True,
+derivative("_eigvalsh_tan(e, vectors, lower)", VALUES, "_eigvalsh_adj(hat, vectors, lower)", at="vectors")
+derivative(
+    "_modes_tan(e, result, lower, metric)",
+    factor("mn"),
+    "_modes_adj(hat, result, lower, metric)",
+    at="result",
 )
+derivative("_eigvals_tan(e, a, values)", shaped("values"), "_eigvals_adj(hat, a, values)", at="a values")
 
 # Singular values and QR
 
 
-def _svdvals(call: Bound) -> str:
-    thin = f"np.linalg.svd({call.given[0]}, full_matrices=False)"
-    return real(call, f"_diagonal_of({conj(call, thin + '[0]')}.mT, dot, {conj(call, thin + '[2]')}.mT)")
-
-
 def _svd(call: Bound) -> str:
-    return "_svd_tan(dot, ans)" if literal(call, "compute_uv", False, True) else _svdvals(call)
+    return "_svd_tan(dot, ans)" if literal(call, "compute_uv", False, True) else "_svdvals_tan(dot, a)"
 
 
 def _qr(call: Bound) -> str:
     if literal(call, "mode", "reduced", "complete", "r") == "r":
-        return "_qr_tan(dot, np.linalg.qr(a))[1]"
+        return "_qr_r_tan(dot, a)"
     return "_qr_tan(dot, ans)"
 
 
@@ -165,7 +156,7 @@ nonlinear(
     SVD,
     a=_svd,
 )
-nonlinear(f"numpy.linalg.svdvals scipy.linalg.svdvals(a, {CHECK})", VALUES, a=_svdvals)
+nonlinear(f"numpy.linalg.svdvals scipy.linalg.svdvals(a, {CHECK})", VALUES, a="_svdvals_tan(dot, a)")
 nonlinear(
     "numpy.linalg.qr(a, mode='reduced')",
     _either("mode", ("reduced", "complete"), QR, _either("mode", ("r",), factor("kn"), fixed("unknown"))),
@@ -178,6 +169,8 @@ nonlinear(
 )
 _paired("_svd")
 _paired("_qr")
+derivative("_svdvals_tan(e, a)", VALUES, "_svdvals_adj(hat, a)", at="a")
+derivative("_qr_r_tan(e, a)", factor("kn"), "_qr_r_adj(hat, a)", at="a")
 
 # Least squares
 
@@ -194,7 +187,11 @@ def _lstsq(call: Bound) -> str:
     if call.current == "b":
         x_dot, residual_dot, s_dot = f"_least_squares({a}, dot, ans[2])", "dot", "_zeros(ans[3])"
     else:
-        x_dot, residual_dot, s_dot = f"_pinv_tan(dot, {a}, ans[2]) @ b", "-(dot @ ans[0])", _svdvals(call)
+        x_dot, residual_dot, s_dot = (
+            f"_matrix_times(_pinv_tan(dot, {a}, ans[2]), b)",
+            "-_matrix_times(dot, ans[0])",
+            "_svdvals_tan(dot, a)",
+        )
     return f"({x_dot}, _misfit_tan({residual_dot}, b - a @ ans[0], ans[1]), None, {s_dot})"
 
 
@@ -208,7 +205,7 @@ partly_linear(
     "support._least_squares(a, b, rank)",
     _solution,
     {"b": lambda call: f"_least_squares({transposed(call, 'a')}, hat, rank)"},
-    a="_pinv_tan(dot, a, rank) @ b",
+    a="_matrix_times(_pinv_tan(dot, a, rank), b)",
 )
 derivative("_pinv_tan(e, a, rank)", factor("nm"), "_pinv_tan(hat.mT, a, rank).mT", at="a")
 derivative(

@@ -50,7 +50,8 @@ def _real_back(call: Bound) -> str:
         if call[name] != NONE
     ]
     function = "_irfft_adj" if ".irfft" in call.node.op else "_rfft_adj"
-    return f"{function}(hat, np.shape({data}){''.join(f', {key}={name}' for key, name in options)})"
+    text = f"{function}(hat, np.shape({data}){''.join(f', {key}={name}' for key, name in options)})"
+    return f"np.real({text})" if function == "_irfft_adj" and as_number(call[data]).is_real else text
 
 
 def _hermitian(call: Bound) -> str:

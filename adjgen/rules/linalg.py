@@ -17,6 +17,7 @@ from adjgen.rules.matrices import (
     literal,
     one_matrix,
     partly_linear,
+    product,
     transposed,
 )
 from adjgen.rules.results import as_number, fixed, promoted, several, shaped
@@ -40,40 +41,39 @@ def _solution(matrix: str, rhs: str = "b") -> Result:
     return result
 
 
-def _is_vector(call: Bound) -> str | None:
-    """The test for a stack of vectors, or None where `@` and `np.linalg.solve` cannot mistake one."""
-    a, b = as_number(call["a"]), as_number(call["b"])
-    return None if a.rank == 2 or (b.rank or 0) > 1 else "True" if b.rank else "np.ndim(b) == 1"
-
-
-def _solve_by_matrix(call: Bound) -> str:
-    vector = _is_vector(call)
-    return (
-        f"_solve(a, -_applied(dot, ans, {vector}), {vector})"
-        if vector
-        else "np.linalg.solve(a, -(dot @ ans))"
-    )
-
-
-def _solve_back(call: Bound) -> str:
-    vector, a = _is_vector(call), transposed(call, "a")
-    return f"_solve({a}, hat, {vector})" if vector else f"np.linalg.solve({a}, hat)"
+def _vector(call: Bound) -> str:
+    """The test for whether the right-hand side is one vector."""
+    rank = as_number(call["b"]).rank
+    return "np.ndim(b) == 1" if rank is None else str(rank == 1)
 
 
 rule(
     "numpy.linalg.solve(a, b)",
     _solution("a"),
-    tangents={"a": _solve_by_matrix},
-    transposes={"b": _solve_back},
+    tangents={"a": lambda call: f"_solve(a, -_applied(dot, ans, {_vector(call)}), {_vector(call)})"},
+    transposes={"b": lambda call: f"_solve({transposed(call, 'a')}, hat, {_vector(call)})"},
     broadcasts=True,
 )
 rule(
-    "support._solve(a, b, vector)",
+    "numpy.linalg.solve(a, b)",
     _solution("a"),
-    tangents={"a": "_solve(a, -_applied(dot, ans, vector), vector)"},
-    transposes={"b": lambda call: f"_solve({transposed(call, 'a')}, hat, vector)"},
-    broadcasts=True,
+    tangents={"a": "np.linalg.solve(a, -(dot @ ans))"},
+    transposes={"b": lambda call: f"np.linalg.solve({transposed(call, 'a')}, hat)"},
+    when=lambda call: as_number(call["a"]).rank == 2,
 )
+partly_linear(
+    "support._solve(a, b, vector)",
+    shaped("b", low=FLOAT),
+    {"b": lambda call: f"_solve({transposed(call, 'a')}, hat, vector)"},
+    a="_solve(a, -_applied(dot, ans, vector), vector)",
+)
+linear(
+    "support._matrix_times(a, x)",
+    lambda call: shaped(rank=as_number(call["x"]).rank)(call).but(kind="array"),
+    a="_outer_columns(hat, x)",
+    x="_matrix_times(np.transpose(a), hat)",
+)
+linear("support._outer_columns(y, x)", shaped(rank=2), y="_matrix_times(hat, x)", x="_matrix_times(hat.T, y)")
 linear(
     "support._applied(a, x, vector)",
     shaped("x"),
@@ -120,7 +120,7 @@ def _triangular_by_matrix(call: Bound) -> str:
     if ... not in (lower, unit):
         read = f"np.tri{'l' if lower else 'u'}(dot{(', -1' if lower else ', 1') if unit else ''})"
     read = {"N": read, "T": f"{read}.T", "C": f"{conj(call, read)}.T"}[TRANS[literal(call, "trans", *TRANS)]]
-    return again(call, one_matrix(call, "a"), f"-({read} @ ans)")
+    return again(call, one_matrix(call, "a"), "-" + product(call, read))
 
 
 def _flipped(call: Bound, matrix: str) -> str:
@@ -134,7 +134,7 @@ def _flipped(call: Bound, matrix: str) -> str:
 def _one_factor(call: Bound, name: str) -> str:
     """The pair that `lu_factor` or `cho_factor` returned, checked at run time if it may hold a stack."""
     items = type_of(call[name]).items
-    return name if items and items[0].rank == 2 else f"(_unstacked({name}[0]), {name}[1])"
+    return name if items and items[0].rank == 2 else f"_unstacked({name})"
 
 
 def _lu_by_factors(call: Bound) -> str:
@@ -148,7 +148,7 @@ partly_linear(
     f"scipy.linalg.solve(a, b, lower=False, {CHECK}, assume_a=None, transposed=False)",
     _solution("a"),
     {"b": _scipy_solve_back},
-    a=lambda call: again(call, one_matrix(call, "a"), f"-({_as_read(call, 'dot')} @ ans)"),
+    a=lambda call: again(call, one_matrix(call, "a"), "-" + product(call, _as_read(call, "dot"))),
 )
 partly_linear(
     f"scipy.linalg.solve_triangular(a, b, trans=0, lower=False, unit_diagonal=False, {CHECK})",
@@ -220,24 +220,26 @@ constant("support._row_order", fixed("array", INT, 1))
 # Inverses and determinants
 
 
-def _summed(call: Bound, weights: str) -> str:
-    return f"np.sum({weights} * dot{'' if as_number(call['a']).rank == 2 else ', axis=(-2, -1)'})"
+def _inverse(call: Bound) -> str:
+    return "-(ans @ dot @ ans)" if as_number(call["a"]).rank == 2 else "_inv_tan(dot, ans)"
 
 
-def _slogdet(call: Bound) -> str:
-    trace = _summed(call, "np.linalg.inv(a).mT" if as_number(call["a"]).rank != 2 else "np.linalg.inv(a).T")
-    if is_real(call):
-        return f"(_zeros(ans[0]), {trace})"
-    return f"(ans[0] * ({trace} - np.real({trace})), np.real({trace}))"
+def _per_matrix(call: Bound) -> str:
+    return "hat" if as_number(call["a"]).rank == 2 else "np.expand_dims(hat, (-2, -1))"
 
 
-nonlinear(f"numpy.linalg.inv scipy.linalg.inv(a, {CHECK})", factor("mn"), a="-(ans @ dot @ ans)")
-nonlinear(
-    f"numpy.linalg.det scipy.linalg.det(a, {CHECK})",
-    factor(""),
-    a=lambda call: _summed(call, "_cofactors(a)"),
-)
-nonlinear("numpy.linalg.slogdet(a)", several(factor(""), factor("", FLOAT)), a=_slogdet)
+def _slogdet_back(call: Bound) -> str:
+    a = as_number(call["a"])
+    return "hat[1] * np.linalg.inv(a).T" if a.is_real and a.rank == 2 else "_slogdet_adj(hat, a, result)"
+
+
+SLOGDET = several(factor(""), factor("", FLOAT))
+nonlinear(f"numpy.linalg.inv scipy.linalg.inv(a, {CHECK})", factor("mn"), a=_inverse)
+nonlinear(f"numpy.linalg.det scipy.linalg.det(a, {CHECK})", factor(""), a="_det_tan(dot, a)")
+nonlinear("numpy.linalg.slogdet(a)", SLOGDET, a="_slogdet_tan(dot, a, ans)")
+derivative("_inv_tan(e, inverse)", shaped("inverse"), "-(inverse.mT @ hat @ inverse.mT)", at="inverse")
+derivative("_det_tan(e, a)", factor(""), lambda call: f"_cofactors(a) * {_per_matrix(call)}", at="a")
+derivative("_slogdet_tan(e, a, result)", SLOGDET, _slogdet_back, at="a result")
 constant("numpy.linalg.matrix_rank", fixed("numeric", INT))
 
 # Matrix functions and matrix equations. For each f, the transpose of f'(a) is f'(a.T).

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from adjgen.ir.expressions import is_op
 from adjgen.ir.shapes import Size, leading, shape_of, unknown_shape
 from adjgen.ir.types import COMPLEX, FLOAT, Type
 from adjgen.rules.results import as_number, promoted
@@ -47,7 +48,7 @@ def again(call: Bound, *args: str, **changes: str) -> str:
 
 
 def is_real(call: Bound) -> bool:
-    return type_of(call.node).is_real and all(type_of(call[name]).is_real for name in call.differentiable())
+    return all(type_of(call[name]).is_real for name in call.differentiable())
 
 
 def conj(call: Bound, text: str) -> str:
@@ -71,7 +72,13 @@ def one_matrix(call: Bound, name: str) -> str:
     found = type_of(call[name])
     if (found.rank or 0) > 2:
         raise Unsupported("this routine is differentiated for one matrix, not a stack; call it in a loop")
-    return name if found.rank == 2 else f"_unstacked({name})"
+    return name if found.rank == 2 or is_op(call[name], "support._unstacked") else f"_unstacked({name})"
+
+
+def product(call: Bound, matrix: str, columns: str = "ans") -> str:
+    """One matrix times a vector or a matrix, in a form whose transpose needs no shapes."""
+    is_known = as_number(call[columns]).rank in (1, 2) and as_number(call["dot"]).rank == 2
+    return f"({matrix} @ {columns})" if is_known else f"_matrix_times({matrix}, {columns})"
 
 
 def factor(axes: str, high: int = COMPLEX) -> Result:

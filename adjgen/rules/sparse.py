@@ -9,10 +9,12 @@ from __future__ import annotations
 from adjgen.ir.expressions import NONE
 from adjgen.ir.shapes import unknown_shape
 from adjgen.ir.types import FLOAT, Type, some
+from adjgen.rules.define import elementwise
+from adjgen.rules.forms import variant
 from adjgen.rules.matrices import derivative, literal, partly_linear
-from adjgen.rules.results import as_number, fixed, with_dtype
+from adjgen.rules.results import as_number, fixed, pointwise, with_dtype
 from adjgen.rules.semantics import is_active, type_of
-from adjgen.rules.table import Bound, constant, nonlinear
+from adjgen.rules.table import Bound, Unsupported, constant, nonlinear
 
 SPARSE = fixed("sparse")
 DENSE = fixed("array", rank=2)
@@ -49,11 +51,12 @@ nonlinear(
 )
 BLOCKS = "(blocks, format=None, dtype=None)"
 nonlinear(_names("bmat block_array") + BLOCKS, _built, blocks="_bmat_tan(dot, blocks, ans)")
-nonlinear("scipy.sparse.hstack" + BLOCKS, _built, blocks="_bmat_tan((dot,), (blocks,), ans)")
-nonlinear("scipy.sparse.vstack" + BLOCKS, _built, blocks="np.vstack(dot)")
+nonlinear("scipy.sparse.hstack" + BLOCKS, _built, blocks="_sparse_stack_tan(dot, blocks, 1)")
+nonlinear("scipy.sparse.vstack" + BLOCKS, _built, blocks="_sparse_stack_tan(dot, blocks, 0)")
 derivative("_assembled_tan(a, source, matrix)", DENSE, "_assembled_adj(hat, source, matrix)")
 derivative("_diags_tan(a, offsets, shape)", DENSE, "_diags_adj(hat, a, offsets)")
 derivative("_spdiags_tan(a, offsets, shape)", DENSE, "_spdiags_adj(hat, np.shape(a), offsets)")
+derivative("_sparse_stack_tan(a, blocks, axis)", DENSE, "_sparse_stack_adj(hat, blocks, axis)")
 derivative("_bmat_tan(a, blocks, matrix)", DENSE, "_bmat_adj(hat, blocks)")
 
 # Conversion
@@ -78,6 +81,30 @@ nonlinear(
 )
 nonlinear("support._dense(a)", fixed("array"), a="dot", view=True, mirrors=False)
 
+variant("method.diagonal(a, k=0)", "np.diagonal(a.toarray(), k).copy()", when=_on_sparse)
+
+# Arithmetic. A sparse factor in a derivative must be made dense, or `*` might mean `@`.
+
+
+def _has_sparse(call: Bound) -> bool:
+    return any(type_of(operand).kind == "sparse" for operand in call.node.args)
+
+
+def _scaled(call: Bound) -> str:
+    other = "y" if call.current == "x" else "x"
+    if any(type_of(call[name]).is_scalar for name in "xy"):
+        return f"{other if type_of(call[other]).is_scalar else f'_dense({other})'} * dot"
+    return f"_times({'dot, y' if call.current == 'x' else 'x, dot'}, _is_matrix_product(x, y))"
+
+
+def _ambiguous(call: Bound) -> str:
+    raise Unsupported("`**` of a sparse matrix has no rule; write the product with `@` or `multiply`")
+
+
+elementwise("*(x, y)", pointwise(), x=_scaled, y=_scaled, when=_has_sparse)
+elementwise("/(x, y)", x="dot / _dense(y)", y="-_dense(ans) / _dense(y) * dot", when=_has_sparse)
+nonlinear("**(x, y)", SPARSE, x=_ambiguous, y=_ambiguous, when=_has_sparse)
+
 # Solves
 
 
@@ -96,9 +123,8 @@ def _spsolve_back(call: Bound) -> str:
 
 
 def _superlu_by_matrix(call: Bound) -> str:
-    return (
-        f"_superlu_solve(lu, -({'dot' if literal(call, 'trans', 'N', 'T') == 'N' else 'dot.T'} @ ans), trans)"
-    )
+    matrix = "dot" if literal(call, "trans", "N", "T") == "N" else "np.transpose(dot)"
+    return f"_superlu_solve(lu, -_matrix_times({matrix}, ans), trans)"
 
 
 def _superlu_back(call: Bound) -> str:

@@ -18,11 +18,6 @@ def _over(a, b):
     return np.linalg.solve(b.mT, a.mT).mT
 
 
-def _diagonal_of(left, a, right):
-    """The diagonal of `left @ a @ right`."""
-    return np.sum(left.mT * (a @ right), axis=-2)
-
-
 def _as_diagonal(values):
     """A diagonal matrix for each vector of `values`."""
     return values[..., None] * np.eye(values.shape[-1], dtype=bool)
@@ -150,13 +145,43 @@ def _eigh_adj(hat, result, lower, metric=False):
     return _hermitian_adj(np.conj(v) @ inner @ v.mT, lower)
 
 
-def _real_pencil(result):
+def _eigvalsh_tan(dot, vectors, lower):
+    """The change in the eigenvalues that belong to these vectors."""
+    return np.sum(np.conj(vectors) * (_hermitian(dot, lower) @ vectors), axis=-2).real
+
+
+def _eigvalsh_adj(hat, vectors, lower):
+    """The transpose of `_eigvalsh_tan`."""
+    return _hermitian_adj(np.conj(vectors) * hat[..., None, :] @ vectors.mT, lower)
+
+
+def _modes_tan(dot, result, lower, metric):
+    """The change in the eigenvectors from `eigh(a, b)`."""
+    return _eigh_tan(dot, _real_pair(result), lower, metric)[1]
+
+
+def _modes_adj(hat, result, lower, metric):
+    """The transpose of `_modes_tan`."""
+    return _eigh_adj((np.zeros_like(result[0]), hat), _real_pair(result), lower, metric)
+
+
+def _real_pair(result):
     """The result of `eigh(a, b)`, which must be real."""
     if np.iscomplexobj(result[1]):
-        raise ValueError(
-            "eigenvectors of a complex pair (a, b) are not differentiated; reduce it by cholesky(b)"
-        )
+        raise ValueError("eigenvectors of a complex pair (a, b) have no rule; reduce it by cholesky(b)")
     return result
+
+
+def _eigvals_tan(dot, a, values):
+    """The change in the eigenvalues of `a`."""
+    v = _eigenvectors(a, values)
+    return np.linalg.diagonal(np.linalg.solve(v, dot @ v)).astype(values.dtype)
+
+
+def _eigvals_adj(hat, a, values):
+    """The transpose of `_eigvals_tan`."""
+    v = _eigenvectors(a, values)
+    return np.linalg.solve(v.mT, hat[..., None] * v.mT)
 
 
 def _eigenvectors(a, values):
@@ -188,6 +213,18 @@ def _eig_adj(hat, result):
 
 
 # Singular values
+
+
+def _svdvals_tan(dot, a):
+    """The change in the singular values of `a`."""
+    u, _, vh = np.linalg.svd(a, full_matrices=False)
+    return np.sum(np.conj(u) * (dot @ _dagger(vh)), axis=-2).real
+
+
+def _svdvals_adj(hat, a):
+    """The transpose of `_svdvals_tan`."""
+    u, _, vh = np.linalg.svd(a, full_matrices=False)
+    return np.conj(u * hat[..., None, :] @ vh)
 
 
 def _thin_svd(result):
@@ -288,6 +325,17 @@ def _qr_tan(dot, result):
     r_dot = np.zeros_like(result[1])
     r_dot[..., :count, :] = np.triu(_dagger(q) @ dot - turn @ r)
     return _named_like(result, _padded_with_nan(moved + q @ (turn - inner), result[0]), r_dot)
+
+
+def _qr_r_tan(dot, a):
+    """The change in the triangular factor of `a`."""
+    return _qr_tan(dot, np.linalg.qr(a))[1]
+
+
+def _qr_r_adj(hat, a):
+    """The transpose of `_qr_r_tan`."""
+    q, r = np.linalg.qr(a)
+    return _qr_adj((np.zeros_like(q), hat), (q, r))
 
 
 def _qr_adj(hat, result):

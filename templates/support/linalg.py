@@ -27,8 +27,9 @@ def _hermitian_adj(hat, lower):
 
 
 def _unstacked(a):
-    """`a`, which must not be a stack of matrices."""
-    if np.ndim(a) > 2:
+    """`a`, a matrix or the result of its factorisation, which must not be a stack."""
+    is_factored = isinstance(a, tuple) and len(a) == 2 and np.ndim(a[0]) > np.ndim(a[1])
+    if np.ndim(a[0] if is_factored else a) > 2:
         raise ValueError(
             "this SciPy routine is differentiated for one matrix, not a stack; call it in a loop"
         )
@@ -56,6 +57,16 @@ def _outer_sum(y, x, vector):
 def _columns(x):
     """A vector as one column, or a matrix as it is."""
     return np.reshape(_unstacked(x), (len(x), -1))
+
+
+def _matrix_times(a, x):
+    """`a @ x`, for one matrix `a`."""
+    return a @ np.asarray(_unstacked(x))
+
+
+def _outer_columns(y, x):
+    """`y @ x.T`, where a vector is one column."""
+    return _columns(y) @ _columns(x).T
 
 
 def _cho_times(dot, factor, x):
@@ -165,6 +176,28 @@ def _hermitian_bands_adj(hat, lower):
 # Determinants and matrix functions
 
 
+def _inv_tan(dot, inverse):
+    """The change in the inverse of each matrix."""
+    return -(inverse @ dot @ inverse)
+
+
+def _det_tan(dot, a):
+    """The change in the determinant of each matrix."""
+    return np.sum(_cofactors(a) * dot, axis=(-2, -1))
+
+
+def _slogdet_tan(dot, a, result):
+    """The change in the result of `slogdet`. Only a complex sign can turn."""
+    trace = np.linalg.trace(np.linalg.solve(a, dot))
+    return type(result)(result[0] * (trace - trace.real), trace.real)
+
+
+def _slogdet_adj(hat, a, result):
+    """The transpose of `_slogdet_tan`."""
+    turn = result[0] * hat[0]
+    return np.linalg.inv(a).mT * np.expand_dims(hat[1] + (turn - np.real(turn)), (-2, -1))
+
+
 def _cofactors(a):
     """The derivative of `det(a)` by each entry, also where `a` is singular."""
     det = np.linalg.det(a)
@@ -204,6 +237,21 @@ def _diagonal_blocks(a, *shapes):
 
 
 # Norms. The change in each is the real part of the sum of `gradient * dot`.
+
+
+def _norm_tan(dot, gradient, axis=None, keepdims=False):
+    """The change in a norm."""
+    return np.sum(gradient * dot, axis=axis, keepdims=keepdims).real
+
+
+def _with_axes(norm, axis, keepdims):
+    """A norm or its hat, with the axes that it was taken over."""
+    return norm if keepdims or axis is None else np.expand_dims(norm, axis)
+
+
+def _direction(x, norm, axis, keepdims):
+    """The gradient of a Euclidean norm, taken as zero where the norm is."""
+    return np.conj(x) / _with_axes(norm + (norm == 0), axis, keepdims)
 
 
 def _share_of_extreme(sizes, order, axis):

@@ -88,6 +88,16 @@ def _bmat_adj(hat, blocks):
     return hats
 
 
+def _sparse_stack_tan(dot, blocks, axis):
+    """The dot of `scipy.sparse.vstack(blocks)`, or of `hstack` for axis 1."""
+    return np.concatenate(dot, axis)
+
+
+def _sparse_stack_adj(hat, blocks, axis):
+    """The transpose of `_sparse_stack_tan`."""
+    return np.split(hat, np.cumsum([np.shape(block)[axis] for block in blocks[:-1]], dtype=int), axis)
+
+
 def _superlu_solve(factors, b, trans):
     """`factors.solve(b, trans)`, where `factors` must come from `splu`."""
     if type(factors).__name__ != "SuperLU":

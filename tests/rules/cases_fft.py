@@ -56,4 +56,7 @@ SECOND_ORDER = [
     "np.fft.irfft2(np.fft.rfft2(a) ** 2, (3, 5))",
     "scipy.fft.dct(x)",
 ]
-REFUSED = {"scipy.fft.fft(z, overwrite_x=True)": "scipy.fft.fft", "scipy.fft.dct(x, n)": "`type`"}
+REFUSED = {
+    "scipy.fft.fft(z, overwrite_x=True)": "no rule for these arguments",
+    "scipy.fft.dct(x, n)": "`type`",
+}

@@ -74,7 +74,13 @@ CASES = [
     "np.linalg.eigh(m).eigenvectors[:, 0]",
     "np.sum(np.linalg.eigh(np.eye(4) + s * np.outer(x, x))[0] ** 2)",
     "np.linalg.eigh(np.eye(4) - s * np.outer(x, x))[1][:, 0] ** 2",
-    *each("scipy.linalg.eigh({})", "m", "zm, lower=False", "m, spd.T @ spd", "zm, eigvals_only=True"),
+    *each(
+        "scipy.linalg.eigh({})",
+        "m",
+        "zm, lower=False, driver='evd'",
+        "m, spd.T @ spd",
+        "zm, eigvals_only=True",
+    ),
     *each("scipy.linalg.eigvalsh({})", "m", "zm, spd @ spd, lower=False", "m, subset_by_index=[1, 2]"),
     *each("np.linalg.eig({})", *SQUARES, "spin"),
     *each("np.linalg.eigvals({})", *SQUARES, "spin"),
@@ -130,7 +136,7 @@ SECOND_ORDER = [
     "scipy.linalg.lu_solve(scipy.linalg.lu_factor(m), m[0] ** 2)",
 ]
 REFUSED = {
-    "scipy.linalg.solve(m, x, overwrite_b=True)": "scipy.linalg.solve",
+    "scipy.linalg.solve(m, x, overwrite_b=True)": "no rule for these arguments",
     "scipy.linalg.solve(m, x, assume_a='tridiagonal')": "`assume_a`",
     "scipy.linalg.solve_triangular(m, x, trans=one)": "`trans`",
     "scipy.linalg.eigh(m, subset_by_index=[0, 1])": "whole spectrum",
