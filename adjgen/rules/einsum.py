@@ -8,10 +8,11 @@ from adjgen.ir.expressions import ELLIPSIS, Const, Expr, Op, number, op, operand
 from adjgen.ir.shapes import Size, broadcast, leading, shape_of, unknown_shape
 from adjgen.ir.template import build
 from adjgen.ir.types import Type
-from adjgen.rules.results import as_number, fixed, promoted
+from adjgen.rules.forms import variant
+from adjgen.rules.results import as_number, promoted
 from adjgen.rules.semantics import shape_source, type_of
 from adjgen.rules.shaping import LIKE, like_model, sizes_of
-from adjgen.rules.table import Bound, Unsupported, linear, rule
+from adjgen.rules.table import Bound, Unsupported, linear
 
 REST = "."  # in a term, one character stands for the ellipsis
 
@@ -119,5 +120,5 @@ def _with_subscripts(call: Bound) -> Expr:
 
 SIGNATURE = "numpy.einsum(subscripts, *operands, optimize=False)"
 linear(SIGNATURE, _result, operands=_transpose, view=_is_view)
-rule(SIGNATURE, fixed("unknown"), expansion=_with_subscripts, when=_is_interleaved)
+variant(SIGNATURE, _with_subscripts, _is_interleaved)
 linear("support._fitted(a, like, start=0)", like_model, a="_fitted(hat, a, start=start)", view=True, **LIKE)

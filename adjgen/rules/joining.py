@@ -8,6 +8,7 @@ from adjgen.ir.shapes import ONE, Size, leading, shape_of, unknown_shape
 from adjgen.ir.template import build
 from adjgen.ir.types import COMPLEX, Type, some
 from adjgen.rules.define import same_as
+from adjgen.rules.forms import variant
 from adjgen.rules.results import as_number, fixed, promoted
 from adjgen.rules.semantics import shape_source, type_of
 from adjgen.rules.shaping import (
@@ -22,7 +23,7 @@ from adjgen.rules.shaping import (
     sent_back,
     sizes_of,
 )
-from adjgen.rules.table import Bound, Unsupported, constant, linear, rule
+from adjgen.rules.table import Bound, Unsupported, constant, linear
 
 WHOLE = op("slice", NONE, NONE, NONE)
 # The least rank of the result, and the axis along which the pieces lie.
@@ -282,7 +283,7 @@ def _with_checked_mode(call: Bound) -> Expr:
 
 PAD = "numpy.pad(array, pad_width, mode='constant', *, constant_values=0, end_values=0, reflect_type='even')"
 linear(PAD, _padded, array=_unpad, constant_values=_margin_values, end_values=_margin_values, joint=True)
-rule(PAD, _padded, expansion=_with_checked_mode, when=_has_unchecked_mode)
+variant(PAD, _with_checked_mode, _has_unchecked_mode)
 constant("support._linear_mode", fixed("inert"))
 linear(
     "support._unpad(a, pad_width, mode='constant', reflect_type='even')",

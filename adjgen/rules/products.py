@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from adjgen.ir.expressions import Const, Expr, number
 from adjgen.ir.shapes import Shape, Size, broadcast, leading, shape_of, unknown_shape
-from adjgen.ir.types import BOOL, INT, Type, some
+from adjgen.ir.types import BOOL, Type, some
 from adjgen.rules.define import same_as
 from adjgen.rules.results import as_number, fixed, promoted
 from adjgen.rules.semantics import type_of
-from adjgen.rules.shaping import LIKE, like_model, of_rank, sent_back, sizes_of
+from adjgen.rules.shaping import LIKE, like_model, of_rank, same_rank, sent_back, sizes_of
 from adjgen.rules.table import Bound, composite, constant, linear, nonlinear
 
 
@@ -157,7 +157,7 @@ def _conjugate(call: Bound, name: str) -> str:
 
 
 def _inner(call: Bound) -> str:
-    return "np.dot(a, b)" if _ranks(call)[1] in (0, 1) else "np.tensordot(a, b, _inner_axes(a, b))[()]"
+    return "np.dot(a, b)" if _ranks(call)[1] in (0, 1) else "np.dot(a, _swapped(b, np.ndim(a) > 0))"
 
 
 def _vecdot(call: Bound) -> str:
@@ -200,7 +200,7 @@ linear(
 )
 _bilinear("tensordot", "np.tensordot({}, {}, axes)", ", axes")
 same_as("numpy.inner(a, b)", _inner)
-constant("support._inner_axes", fixed("unknown", INT), "a, b", shape_only=("a", "b"))
+linear("support._swapped(a, wanted)", same_rank, a="_swapped(hat, wanted)", view=True)
 same_as("numpy.vdot(a, b)", lambda call: f"np.ravel({_conjugate(call, 'a')}) @ np.ravel(b)")
 same_as("numpy.vecdot numpy.linalg.vecdot(a, b, *, axis=-1)", _vecdot)
 same_as("numpy.matvec(a, b)", "(a @ np.expand_dims(b, -1))[..., 0]")

@@ -75,6 +75,8 @@ linear(
     **PICKS,
 )
 linear("numpy.trace method.trace(a, offset=0, axis1=0, axis2=1)", _fewer_axes(2), a=_untrace, selects=True)
+same_as("numpy.linalg.diagonal(x, *, offset=0)", "np.diagonal(x, offset, -2, -1)")
+same_as("numpy.linalg.trace(x, *, offset=0)", "np.trace(x, offset, -2, -1)")
 linear("numpy.triu numpy.tril(m, k=0)", _triangle, m=_untriangle, **PICKS)
 linear("support._undiag(a, like, k=0)", like_model, a="np.diag(hat, k=k)", view=True, **LIKE)
 linear(

@@ -109,7 +109,7 @@ def _reshape(call: Bound) -> Type:
         return some("sparse")
     if call.node.op == "method.reshape" and any(is_op(node, "star") for node in walk(shape)):
         return array_of(call, None)
-    return array_of(call, shape_from(shape))
+    return _flattened(call) if shape == Const(-1) else array_of(call, shape_from(shape))
 
 
 def _flattened(call: Bound) -> Type:
@@ -171,6 +171,7 @@ linear("method.reshape(a, *shape, order='C', **options)", _reshape, a=_restore, 
 linear("numpy.ravel method.ravel(a, order='C')", _flattened, a=_restore, **VIEW)
 linear("method.flatten(a, order='C')", _flattened, a=_restore, cheap=True)
 linear("attribute.flat(a)", _flattened, a=_restore, **VIEW)
+constant("support._flat_index", fixed("tuple", INT))
 linear("numpy.squeeze method.squeeze(a, axis=None)", _squeezed, a=_restore, **VIEW)
 linear("numpy.expand_dims(a, axis)", _expanded, a="np.squeeze(hat, axis)", **VIEW)
 for _rank in (1, 2, 3):

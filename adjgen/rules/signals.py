@@ -6,7 +6,9 @@ from adjgen.ir.expressions import NONE, Const
 from adjgen.ir.shapes import broadcast, unknown_shape
 from adjgen.ir.types import FLOAT, INT, Type, some
 from adjgen.rules.define import same_as
+from adjgen.rules.forms import always
 from adjgen.rules.results import as_number, fixed, promoted, shaped
+from adjgen.rules.semantics import type_of
 from adjgen.rules.shaping import LIKE, like_model, of_rank, same_rank, sent_back
 from adjgen.rules.table import Bound, Unsupported, composite, constant, linear, nonlinear, rule
 
@@ -24,8 +26,8 @@ def _beyond_the_ends(call: Bound) -> str:
         return f"np.interp(np.mod(x, period), np.mod(xp, period)[{order}] + period * {turns}, np.take(fp, {order}))"
     text = "np.interp(x, xp, fp)"
     for name, test in (("left", "np.less(x, xp[0])"), ("right", "np.greater(x, xp[-1])")):
-        text = text if call[name] == NONE else f"np.where({test}, {name}, {text})[()]"
-    return text
+        text = text if call[name] == NONE else f"np.where({test}, {name}, {text})"
+    return text if type_of(call["x"]).kind == "array" else f"np.positive({text})"  # a scalar stays one
 
 
 same_as("numpy.interp(x, xp, fp, left=None, right=None, period=None)", _beyond_the_ends)
@@ -37,25 +39,49 @@ rule(
         "xp": "-_interp_slope(x, xp, fp) * np.interp(x, xp, dot)",
     },
     transposes={"fp": "_interp_hat(hat, x, xp)"},
-    when=lambda _: True,
+    when=always,
 )
 
 # Differentiation and integration
 
 
-def _areas(call: Bound) -> str:
-    steps = "np.diff(x)" if call["axis"] == Const(-1) else "np.diff(_laid_along(x, y, axis), axis=axis)"
-    return f"{'dx' if call['x'] == NONE else steps} * _midpoints(y, axis=axis)"
+def _steps(call: Bound, x: str = "x", dx: str = "dx") -> str:
+    if call["x"] == NONE:
+        return dx
+    return f"np.diff({x})" if call["axis"] == Const(-1) else f"np.diff(_laid_along({x}, y, axis), axis=axis)"
+
+
+def _integral(call: Bound) -> Type:
+    steps, y = as_number(call["dx" if call["x"] == NONE else "x"]), as_number(call["y"])
+    is_simple = y.rank and steps.rank is not None and steps.rank <= y.rank
+    return promoted([y, steps], unknown_shape((y.rank or 0) - 1 if is_simple else None), FLOAT)
+
+
+def _by_steps(call: Bound) -> str:
+    if call.current == "dx" and call["x"] != NONE:
+        return "0.0"
+    return f"np.sum({_steps(call, 'dot', 'dot')} * _midpoints(y, axis=axis), axis=axis)"
 
 
 def _running_areas(call: Bound) -> str:
-    running = f"np.cumsum({_areas(call)}, axis=axis)"
+    running = f"np.cumsum({_steps(call)} * _midpoints(y, axis=axis), axis=axis)"
     return running if call["initial"] == NONE else f"np.insert({running}, 0, initial, axis=axis)"
 
 
-same_as(
+rule(
     "numpy.trapezoid numpy.trapz scipy.integrate.trapezoid(y, x=None, dx=1.0, axis=-1)",
-    lambda call: f"np.sum({_areas(call)}, axis=axis)",
+    _integral,
+    tangents={"x": _by_steps, "dx": _by_steps},
+    transposes={"y": lambda call: f"_trapezoid_hat(hat, {_steps(call)}, y, axis=axis)"},
+)
+rule(
+    "support._trapezoid_hat(c, steps, like, axis=-1)",
+    like_model,
+    transposes={
+        "c": "_unbroadcast(np.sum(steps * _midpoints(hat, axis=axis), axis=axis), c)",
+        "steps": "_unbroadcast(np.expand_dims(c, axis) * _midpoints(hat, axis=axis), steps)",
+    },
+    **LIKE,
 )
 same_as("scipy.integrate.cumulative_trapezoid(y, x=None, dx=1.0, axis=-1, initial=None)", _running_areas)
 linear("support._midpoints(a, axis=-1)", same_rank, a="_unmidpoints(hat, axis=axis)")
@@ -63,14 +89,15 @@ linear("support._unmidpoints(a, axis=-1)", same_rank, a="_midpoints(hat, axis=ax
 linear(
     "support._laid_along(a, like, axis)", of_rank(None), a="np.reshape(hat, np.shape(a))", view=True, **LIKE
 )
-composite("numpy.gradient", "calculus", "gradient")
-composite("scipy.integrate.simpson", "calculus", "simpson")
 nonlinear(
-    "numpy.unwrap(p, discont=None, axis=-1, *, period=6.283185307179586)",
-    shaped("p"),
+    "numpy.unwrap(p, discont=None, axis=-1, *, period)",
+    shaped("p", low=FLOAT),
     p="np.asarray(dot)",
     period="(ans - p) / period * dot",
+    when=always,
 )
+composite("numpy.gradient", "calculus", "gradient")
+composite("scipy.integrate.simpson", "calculus", "simpson")
 
 # Convolution. Every mode is the middle of the full convolution, whose transpose is a valid correlation.
 
@@ -199,7 +226,6 @@ linear(
 )
 linear("numpy.polyadd(a1, a2)", shaped(rank=1), a1="hat[-len(a1) :]", a2="hat[-len(a2) :]", joint=True)
 linear("numpy.polysub(a1, a2)", shaped(rank=1), a1="hat[-len(a1) :]", a2="-hat[-len(a2) :]", joint=True)
-composite("numpy.polyfit", "calculus", "polyfit")
 FAMILIES = {
     "polynomial": "poly",
     "chebyshev": "cheb",

@@ -95,9 +95,9 @@ def _tensordot_right(c, a, like, axes):
     return np.transpose(b, np.argsort(b_summed + b_kept))[()]
 
 
-def _inner_axes(a, b):
-    """The axes that `np.inner` sums over."""
-    return (-1, -1) if np.ndim(a) and np.ndim(b) else 0
+def _swapped(a, wanted):
+    """`a` with its last two axes swapped, if it has two, which turns `np.inner` into `np.dot`."""
+    return np.swapaxes(a, -1, -2) if wanted and np.ndim(a) > 1 else a
 
 
 def _cross_left(c, b, like, axis=None):

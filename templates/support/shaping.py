@@ -22,6 +22,13 @@ def _fetched(a, sources):
     return np.insert(a, 0, 0.0)[sources]
 
 
+def _flat_index(shape, index):
+    """The index into an array of this shape that `.flat[index]` stands for."""
+    size = np.prod(shape, dtype=int)
+    is_basic = isinstance(index, (int, np.integer, slice))
+    return np.unravel_index(np.asarray((range(size) if is_basic else np.arange(size))[index], int), shape)
+
+
 def _inverse_axes(axes):
     """The permutation that undoes `np.transpose(a, axes)`."""
     return None if axes is None else np.argsort(np.mod(axes, np.size(axes)))

@@ -42,6 +42,15 @@ def _unmidpoints(a, axis=-1):
     return _midpoints(np.pad(a, widths), axis)
 
 
+def _trapezoid_hat(c, steps, like, axis=-1):
+    """The transpose of `np.trapezoid` in the heights, which have the shape of `like`."""
+    intervals = list(np.shape(like))
+    intervals[axis] = max(intervals[axis] - 1, 0)
+    areas = steps * np.expand_dims(c, axis)
+    areas = np.broadcast_to(areas, np.broadcast_shapes(areas.shape, intervals))
+    return _unbroadcast(_unmidpoints(areas, axis), like)
+
+
 def _laid_along(a, like, axis):
     """A vector turned to lie along an axis of `like`. Anything else is left as it is."""
     shape = [1] * np.ndim(like)

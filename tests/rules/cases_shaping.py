@@ -69,6 +69,7 @@ SELECTING = [
     "np.diagflat(a[:2, :2]), np.diagflat(x, 1), np.diag(np.log(np.tril(m)))",
     "a.diagonal(), np.diagonal(a, -1), np.diagonal(cube, 1, 2, 0)",
     "np.trace(m), a.trace(1), np.trace(cube, axis1=1, axis2=2), np.trace(zm)",
+    "np.linalg.diagonal(cube, offset=1), np.linalg.trace(cube)",
     "np.triu(a), np.tril(cube, -1), np.triu(x, 1), np.triu(np.sqrt(np.triu(m)))",
     "np.take(x, index), np.take(a, 5), a.take(index, axis=1), np.take(x, 3 * index, mode='wrap')",
     "np.take_along_axis(a, np.argsort(b, axis=1), 1), np.take_along_axis(a, index[None], axis=1)",

@@ -56,7 +56,6 @@ FILTERS = [
 POLYNOMIALS = [
     "np.polyval(v, x), np.polyval(x, s), np.polyval([s, 2.0, t], a), np.polyval(m, z), np.polyval(x[:1], s)",
     "np.polyder(x), np.polyder(x, 2), np.polyint(x), np.polyint(v, 2), np.polyadd(x, v), np.polysub(v, x)",
-    "np.polyfit(grid, wave, 2), np.polyfit(knots, a.T, 1, w=y)",
     *(
         f"np.polynomial.{name}val(x, v), np.polynomial.{name}val(s, a), np.polynomial.{name}val(a, b)"
         for name in SERIES

@@ -19,8 +19,8 @@ def gradient(f: Array, *varargs: Array, axis: Array = None, edge_order: int = 1)
 
 def gradient_along(f: Array, spacing: Array, axis: int, edge_order: int) -> Array:
     """The slope at each point of the parabola through it and its neighbours."""
-    rows = np.moveaxis(f, axis, -1)
-    h = np.diff(spacing) if np.ndim(spacing) > 0 else spacing * np.ones(rows.shape[-1] - 1, np.float32)
+    rows = 1.0 * np.moveaxis(f, axis, -1)
+    h = np.diff(spacing) if np.ndim(spacing) > 0 else spacing * np.ones(rows.shape[-1] - 1, rows.dtype)
     slope = np.diff(rows) / h
     bend = np.diff(slope) / (h[:-1] + h[1:])
     first, inner, last = slope[..., :1], slope[..., :-1] + h[:-1] * bend, slope[..., -1:]
@@ -32,9 +32,9 @@ def gradient_along(f: Array, spacing: Array, axis: int, edge_order: int) -> Arra
 
 def simpson(y: Array, x: Array = None, *, dx: Array = 1.0, axis: int = -1) -> Array:
     """The trapezoid rule, less the area between its chords and Simpson's parabolas."""
-    rows = np.moveaxis(y, axis, -1)
+    rows = 1.0 * np.moveaxis(y, axis, -1)
     if x is None:
-        h = dx * np.ones(rows.shape[-1] - 1, np.float32)
+        h = dx * np.ones(rows.shape[-1] - 1, rows.dtype)
     else:
         h = np.diff(np.moveaxis(x, axis if np.ndim(x) > 1 else 0, -1))
     bend = np.diff(np.diff(rows) / h) / (h[..., :-1] + h[..., 1:])
@@ -43,15 +43,6 @@ def simpson(y: Array, x: Array = None, *, dx: Array = 1.0, axis: int = -1) -> Ar
     if rows.shape[-1] % 2 == 0:  # one interval is left over, and takes the last parabola
         area = area - np.sum(bend[..., -1:] * h[..., -1:] ** 3, axis=-1) / 6
     return area
-
-
-def polyfit(x: Array, y: Array, deg: int, *, w: Array = None) -> Array:
-    basis = np.vander(x, deg + 1)
-    if w is not None:
-        basis = (basis.T * w).T
-        y = (np.transpose(y) * w).T
-    scale = np.linalg.norm(basis, axis=0)
-    return (np.linalg.lstsq(basis / scale, y, rcond=len(x) * np.finfo(float).eps)[0].T / scale).T
 
 
 def histogram(

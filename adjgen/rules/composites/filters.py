@@ -35,7 +35,9 @@ def correlate2d(
 ) -> Array:
     reach = (np.array(np.shape(in2)) - 1) * (mode != "valid")
     before, after = (reach // 2, reach - reach // 2) if mode == "same" else (reach, reach)
-    return scipy.signal.correlate(extended(in1, before, after, boundary, fillvalue), in2, "valid")
+    found = scipy.signal.correlate(extended(in1, before, after, boundary, fillvalue), in2, "valid")
+    # SciPy swaps the arguments if the second is larger, and so conjugates the other one.
+    return np.conj(found) if mode == "valid" and np.size(in2) > np.size(in1) else found
 
 
 def convolve(
