@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 .PHONY: demo test lint samples bench fuzz
 
 demo: .venv/has-adjgen
-	"$(BIN)/adjgen" samples/lorenz96.py -o build/lorenz96_adjoint.py
+	"$(BIN)/adjgen" samples/lorenz96.py -o build/lorenz96_adjoint.py -f forecast --wrt x,forcing
 	"$(BIN)/adjgen" check samples/lorenz96.py --adjoint build/lorenz96_adjoint.py
 
 test: .venv/has-extra-dev
