@@ -197,7 +197,12 @@ def _lstsq(call: Bound) -> str:
 
 LSTSQ = several(_solution, fixed("numeric", FLOAT), fixed("numeric", INT), VALUES)
 PINV: Formula = "_pinv_tan(dot, a, _rank_of_pinv(a, ans))"
-nonlinear("numpy.linalg.lstsq(a, b, rcond=None)", LSTSQ, a=_lstsq, b=_lstsq)
+nonlinear(
+    "numpy.linalg.lstsq(a, b, rcond=None)",
+    several(_solution, fixed("array", FLOAT, 1), fixed("scalar", INT), VALUES),
+    a=_lstsq,
+    b=_lstsq,
+)
 nonlinear(f"scipy.linalg.lstsq(a, b, cond=None, {CHECK})", LSTSQ, a=_lstsq, b=_lstsq)
 nonlinear("numpy.linalg.pinv(a, rcond=None, *, rtol=None)", factor("nm"), a=PINV)
 nonlinear(f"scipy.linalg.pinv(a, {CHECK}, atol=None, rtol=None)", factor("nm"), a=PINV)

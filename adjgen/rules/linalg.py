@@ -6,6 +6,7 @@ SciPy's `overwrite_*` options are in no signature, so a call that gives one is r
 
 from __future__ import annotations
 
+from adjgen.ir.expressions import Expr, op, operands_of
 from adjgen.ir.shapes import unknown_shape
 from adjgen.ir.types import FLOAT, INT, Type, some
 from adjgen.rules.matrices import (
@@ -137,6 +138,14 @@ def _one_factor(call: Bound, name: str) -> str:
     return name if items and items[0].rank == 2 else f"_unstacked({name})"
 
 
+def _banded_back(call: Bound) -> Expr:
+    widths = operands_of(call["l_and_u"], "tuple", "list")
+    swapped = op("tuple", *widths[::-1]) if widths else call.fill("l_and_u[::-1]")
+    return call.fill(
+        "scipy.linalg.solve_banded(swapped, _transposed_bands(ab, l_and_u), hat)", swapped=swapped
+    )
+
+
 def _lu_by_factors(call: Bound) -> str:
     trans = literal(call, "trans", 0, 1, 2)
     if trans == 2 and not is_real(call):
@@ -171,7 +180,7 @@ partly_linear(
 partly_linear(
     f"scipy.linalg.solve_banded(l_and_u, ab, b, {CHECK})",
     _solution("ab"),
-    {"b": "scipy.linalg.solve_banded((l_and_u[1], l_and_u[0]), _transposed_bands(ab, l_and_u), hat)"},
+    {"b": _banded_back},
     ab=lambda call: again(call, "l_and_u", "ab", "-_banded_times(dot, ans, l_and_u)"),
 )
 partly_linear(

@@ -5,13 +5,13 @@ Values travel in dicts, by parameter name. Hats are true adjoints under `Re <x, 
 
 import numpy as np
 
+from templates.support.entry import _delivered
 from templates.support.vectors import (
     _as_vector,
     _conformed,
     _each_number,
     _from_vector,
     _holds_floats,
-    _overwrite_tree,
     _real_pieces,
 )
 
@@ -89,7 +89,7 @@ def _custom_tangent(function, tangent, adjoint, args, dots, written):
         product[k] = row[moving] @ direction[moving]
     result_dot, written_dots = _from_vector(outputs, product)
     for name in written:
-        _overwrite_tree(dots.get(name), written_dots[name])
+        _delivered(dots.get(name), written_dots[name])
     return result, result_dot
 
 

@@ -23,11 +23,6 @@ def _as_diagonal(values):
     return values[..., None] * np.eye(values.shape[-1], dtype=bool)
 
 
-def _named_like(result, *items):
-    """A tuple with the field names of `result`, if it has any."""
-    return getattr(result, "_make", tuple)(items)
-
-
 def _over_gaps(a, gaps, values, strict):
     """`a / gaps`, where zero stays zero. Over a gap that is only rounding, it is NaN or else an error."""
     rounding = 8 * np.finfo(values.dtype).eps * np.max(np.abs(values), axis=-1, initial=0)
@@ -132,7 +127,7 @@ def _eigh_tan(dot, result, lower, metric=False):
         w_dot, turn = -w * diagonal, -_mixing(inner * w[..., None, :], w) - _as_diagonal(diagonal / 2)
     else:
         w_dot, turn = diagonal, _mixing(inner, w)
-    return _named_like(result, w_dot, _rephased(v @ turn, v, _anchors(v, 0 if lower else -1)))
+    return w_dot, _rephased(v @ turn, v, _anchors(v, 0 if lower else -1))
 
 
 def _eigh_adj(hat, result, lower, metric=False):
@@ -201,7 +196,7 @@ def _eig_tan(dot, result):
     inner = np.linalg.solve(v, dot @ v)
     v_dot = v @ _mixing(inner, w if np.iscomplexobj(v) else w.real)
     v_dot = v_dot - v * np.sum(np.conj(v) * v_dot, axis=-2, keepdims=True).real
-    return _named_like(result, np.linalg.diagonal(inner).astype(w.dtype), _rephased(v_dot, v, _anchors(v)))
+    return np.linalg.diagonal(inner).astype(w.dtype), _rephased(v_dot, v, _anchors(v))
 
 
 def _eig_adj(hat, result):
@@ -253,7 +248,7 @@ def _svd_tan(dot, result):
     dots = _rephased(np.concatenate([u_dot, v_dot], axis=-2), both, anchors)
     u_dot = _padded_with_nan(dots[..., : u.shape[-2], :], result[0])
     v_dot = _padded_with_nan(dots[..., u.shape[-2] :, :], result[2].mT)
-    return _named_like(result, u_dot, np.linalg.diagonal(inner).real.copy(), _dagger(v_dot))
+    return u_dot, np.linalg.diagonal(inner).real.copy(), _dagger(v_dot)
 
 
 def _svd_adj(hat, result):
@@ -324,7 +319,7 @@ def _qr_tan(dot, result):
     turn = _half(inner, True) - _dagger(_half(inner, True))
     r_dot = np.zeros_like(result[1])
     r_dot[..., :count, :] = np.triu(_dagger(q) @ dot - turn @ r)
-    return _named_like(result, _padded_with_nan(moved + q @ (turn - inner), result[0]), r_dot)
+    return _padded_with_nan(moved + q @ (turn - inner), result[0]), r_dot
 
 
 def _qr_r_tan(dot, a):

@@ -28,8 +28,7 @@ def _hermitian_adj(hat, lower):
 
 def _unstacked(a):
     """`a`, a matrix or the result of its factorisation, which must not be a stack."""
-    is_factored = isinstance(a, tuple) and len(a) == 2 and np.ndim(a[0]) > np.ndim(a[1])
-    if np.ndim(a[0] if is_factored else a) > 2:
+    if np.ndim(a[0] if isinstance(a, tuple) else a) > 2:
         raise ValueError(
             "this SciPy routine is differentiated for one matrix, not a stack; call it in a loop"
         )
@@ -189,7 +188,7 @@ def _det_tan(dot, a):
 def _slogdet_tan(dot, a, result):
     """The change in the result of `slogdet`. Only a complex sign can turn."""
     trace = np.linalg.trace(np.linalg.solve(a, dot))
-    return type(result)(result[0] * (trace - trace.real), trace.real)
+    return result[0] * (trace - trace.real), trace.real
 
 
 def _slogdet_adj(hat, a, result):
@@ -202,10 +201,10 @@ def _cofactors(a):
     """The derivative of `det(a)` by each entry, also where `a` is singular."""
     det = np.linalg.det(a)
     if np.all(np.abs(det) >= np.finfo(det.dtype).tiny):
-        return det[..., None, None] * np.linalg.inv(a).mT
+        return np.expand_dims(det, (-2, -1)) * np.linalg.inv(a).mT
     u, s, vh = np.linalg.svd(a)
     others = np.prod(np.where(np.eye(s.shape[-1], dtype=bool), 1, s[..., None, :]), axis=-1)
-    return np.linalg.det(u @ vh)[..., None, None] * np.conj((u * others[..., None, :]) @ vh)
+    return np.expand_dims(np.linalg.det(u @ vh), (-2, -1)) * np.conj((u * others[..., None, :]) @ vh)
 
 
 def _expm_tan(dot, a):

@@ -99,7 +99,8 @@ def _sparse_stack_adj(hat, blocks, axis):
 
 
 def _superlu_solve(factors, b, trans):
-    """`factors.solve(b, trans)`, where `factors` must come from `splu`."""
+    """`factors.solve(b, trans)`, where `factors` must come from `splu` or `factorized`."""
+    factors = getattr(factors, "__self__", factors)
     if type(factors).__name__ != "SuperLU":
         raise TypeError(
             f"the method `solve` of a {type(factors).__name__} has no known derivative; "

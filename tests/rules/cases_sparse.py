@@ -35,7 +35,9 @@ CASES = [
     f"(scipy.sparse.identity(4) - t * {BANDED}).toarray()",
     f"(s * {FIXED} + {BANDED} @ {BANDED}) @ y",
     f"{BANDED} * y",
-    f"{BANDED}.diagonal()",
+    f"{BANDED}.diagonal(1) + {BANDED}.copy().sum() / {BANDED}.nnz",
+    f"({BANDED} / t - {FIXED}) * y",
+    f"scipy.sparse.linalg.factorized({FIXED})(x)",
     f"{BANDED}[1:, :2].toarray()",
     *(f"scipy.sparse.linalg.spsolve({FIXED}, {rhs})" for rhs in ("x", "z", "a.T", "x[:, None]")),
     *(f"scipy.sparse.linalg.spsolve({BANDED}, {rhs})" for rhs in ("y", "a.T", "y[:, None]")),
@@ -44,5 +46,13 @@ CASES = [
     *(f"scipy.sparse.linalg.splu({BANDED}).solve({rhs})" for rhs in ("y", "a.T, trans='T'")),
 ]
 PASSIVE = ["scipy.sparse.eye(n)", "scipy.sparse.lil_matrix((n, n))"]
-SECOND_ORDER = [f"scipy.sparse.linalg.spsolve({FIXED}, x * x)"]
-REFUSED = {"scipy.sparse.csr_matrix(a).todense()": "todense"}
+SECOND_ORDER = [
+    f"scipy.sparse.linalg.spsolve({FIXED} + scipy.sparse.diags(x), x * x)",
+    f"scipy.sparse.linalg.spsolve({FIXED}, x * x)",
+]
+REFUSED = {
+    f"{BANDED}.data": "storage",
+    f"{BANDED} ** 2": "use `@`",
+    f"scipy.sparse.linalg.factorized({BANDED})(y)": "splu",
+    "scipy.sparse.csr_matrix(a).todense()": "todense",
+}
