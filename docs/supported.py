@@ -93,6 +93,7 @@ def sections(names, with_options):
 
 def page():
     names = {name for name in [*RULES, *COMPOSITES] if "." in name and name.split(".")[0] in LIBRARIES}
+    names -= {name for name in names if name.rpartition(".")[0] == "scipy.stats"}  # they only freeze
     differentiable = set(filter(is_differentiable, names))
     return "\n".join(
         [

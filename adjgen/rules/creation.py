@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from adjgen.ir.expressions import NONE, Const, Expr, Op, is_op, number
+from adjgen.ir.expressions import NONE, Const, Expr, Op, number
 from adjgen.ir.shapes import ONE, Shape, Size, broadcast, leading, shape_of, unknown_shape
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INT, Type, scalar, some
 from adjgen.rules.define import same_as
@@ -80,10 +80,7 @@ def _converted(call: Bound) -> Type:
 
 
 def _unconverted(call: Bound) -> str:
-    if _least_rank(call) != 0:
-        return "_spread(_unbroadcast(hat, a), a)"
-    keeps_dtype = call["dtype"] == NONE or is_op(call["a"], "list", "tuple")
-    return "hat" if keeps_dtype else "_spread(hat, a)"
+    return "hat" if as_number(call["a"]).shape == _converted(call).shape else "np.reshape(hat, np.shape(a))"
 
 
 def _retyped(call: Bound) -> Type:
@@ -116,6 +113,12 @@ _conversion(
     cheap=True,
 )
 linear("numpy.copy(a, order='K')", _converted, a="hat", cheap=True)
+linear(
+    "numpy.fromiter(a, dtype)",
+    lambda call: _array(call, unknown_shape(1)),
+    a="hat",
+    when=_dtype_is_known,
+)
 linear("support._cast(a, dtype)", shaped("a", low=FLOAT), a="_spread(_cast(hat, dtype), a)", view=True)
 
 

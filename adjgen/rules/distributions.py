@@ -8,14 +8,18 @@ from __future__ import annotations
 
 import re
 
+from adjgen.ir.expressions import Op
 from adjgen.ir.types import FLOAT
 from adjgen.rules.define import elementwise
-from adjgen.rules.forms import refuse
-from adjgen.rules.results import pointwise
-from adjgen.rules.table import Formula, composite
+from adjgen.rules.forms import refuse, variant
+from adjgen.rules.results import fixed, pointwise
+from adjgen.rules.table import RULES, Bound, Formula, composite, nonlinear
 
 REAL = pointwise(FLOAT, FLOAT)
 SHAPE = refuse("a shape parameter of a distribution function or its inverse")
+FROZEN = refuse(
+    "a frozen distribution that is kept", "pass the parameters to the method: `norm.logpdf(x, mu, sigma)`"
+)
 Z = "((x - loc) / scale)"
 
 
@@ -28,6 +32,9 @@ def _densities(family: str, names: tuple[str, str], parameters: str, scores: dic
         name: re.sub(r"\bz\b", Z, text).replace("psi(", "scipy.special.digamma(")
         for name, text in scores.items()
     }
+    nonlinear(
+        f"scipy.stats.{family}(*args, **options)", fixed("unknown"), args=FROZEN, options=FROZEN, cheap=True
+    )
     _method(family, f"{names[0]}({parameters})", dict(scores))
     _method(family, f"{names[1]}({parameters})", {name: f"ans * ({text})" for name, text in scores.items()})
 
@@ -108,6 +115,21 @@ _discrete(
     "nbinom", "n, p", n="psi(k + n) - psi(n) + np.log(p)", p="n / p - k / (1 - p + ((k == 0) & (p == 1)))"
 )
 
+
+def _is_frozen(call: Bound) -> bool:
+    frozen = call["frozen"]
+    return isinstance(frozen, Op) and f"{frozen.op}.{call.node.op.removeprefix('method.')}" in RULES
+
+
+def _thawed(call: Bound) -> Op:
+    """`norm(mu, sigma).logpdf(x)` is `norm.logpdf(x, mu, sigma)`."""
+    frozen = call["frozen"]
+    assert isinstance(frozen, Op)
+    return Op(call.node.op.replace("method", frozen.op), (call["x"], *frozen.args), frozen.keywords)
+
+
+METHODS = "pdf logpdf pmf logpmf cdf logcdf sf logsf ppf isf"
+variant(" ".join(f"method.{name}" for name in METHODS.split()) + "(frozen, x)", _thawed, when=_is_frozen)
 composite("scipy.stats.multivariate_normal.logpdf", "statistics", "multivariate_normal_logpdf")
 composite("scipy.stats.multivariate_normal.pdf", "statistics", "multivariate_normal_pdf")
 composite("scipy.stats.dirichlet.logpdf", "statistics", "dirichlet_logpdf")

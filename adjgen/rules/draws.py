@@ -13,7 +13,9 @@ from adjgen.rules.results import as_number, fixed, promoted, shape_from, with_dt
 from adjgen.rules.semantics import is_active, is_pure, type_of
 from adjgen.rules.table import Bound, Result, constant, nonlinear, rule
 
-PARAMETER = refuse("this parameter of a random draw", "draw standard values and transform them")
+PARAMETER = refuse(
+    "this parameter of a random draw", "draw standard values and transform them, or mark the draw passive"
+)
 
 
 def _parameters(call: Bound) -> list[Expr]:
@@ -39,9 +41,16 @@ def _signatures(name: str, parameters: str) -> tuple[str, str]:
 
 
 def _draw(name: str, parameters: str, result: Result) -> None:
-    refused = {parameter.partition("=")[0]: PARAMETER for parameter in parameters.split(", ")[:-1]}
+    names = [parameter.partition("=")[0] for parameter in parameters.split(", ")]
+    refused = {name: PARAMETER for name in names if name not in ("n", "size")}
+
+    def never_passive(call: Bound) -> Type:
+        # An integer result would pass for a constant, although its distribution moves with the parameters.
+        found = result(call)
+        return found.but(high=max(found.high, FLOAT)) if any(is_active(call[n]) for n in refused) else found
+
     for signature in _signatures(name, parameters):
-        nonlinear(signature, result, **refused, draws=True)
+        nonlinear(signature, never_passive, **refused, draws=True)
 
 
 # A user's own object may well have a method of one of these names.

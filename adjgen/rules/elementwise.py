@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from adjgen.ir.types import COMPLEX, FLOAT, INT, Type
 from adjgen.rules.define import elementwise, same_as
-from adjgen.rules.forms import tangent_support, variant
+from adjgen.rules.forms import variant
 from adjgen.rules.results import as_number, fixed, pointwise
 from adjgen.rules.semantics import type_of
-from adjgen.rules.table import Bound, constant, linear
+from adjgen.rules.table import Bound, constant, linear, rule
 
 REAL = pointwise(FLOAT, FLOAT)
 
@@ -44,7 +44,7 @@ _function("log2(x)", x="1 / (math.log(2) * x)")
 _function("log10(x)", x="1 / (math.log(10) * x)")
 _function("log1p(x)", x="1 / (1 + x)")
 _function("cbrt(x)", x="1 / (3 * ans**2)")
-_function("ldexp(x, n)", x="m.ldexp(1.0, n)")
+_function("ldexp(x, n)", x="2.0**n")
 variant("math.log(x, base)", "math.log(x) / math.log(base)")
 same_as("numpy.float_power(x, y)", "np.power(np.multiply(x, np.float64(1.0)), y)")
 elementwise("numpy.sqrt math.sqrt(x)", x=_sqrt)
@@ -54,7 +54,7 @@ elementwise("numpy.hypot(x, y)", REAL, x=_leg, y=_leg)
 elementwise("math.hypot(*legs)", legs=_leg)
 elementwise("numpy.logaddexp(x, y)", REAL, x="np.exp(x - _finite(ans))", y="np.exp(y - _finite(ans))")
 elementwise("numpy.logaddexp2(x, y)", REAL, x="np.exp2(x - _finite(ans))", y="np.exp2(y - _finite(ans))")
-elementwise("support._finite(x)", x="x != -np.inf")
+elementwise("support._finite(x)", x="np.where(x == -np.inf, 0.0, dot)")
 elementwise("support._nonzero(x)", pointwise(INT), x="1")
 
 # Circular and hyperbolic functions
@@ -97,7 +97,14 @@ def _abs(call: Bound) -> str:
 
 def _angle(call: Bound) -> str:
     turn = "np.imag(dot / _nonzero(z))"
-    return turn if call.constant("deg") is False else f"(180 / math.pi if deg else 1.0) * {turn}"
+    if call.constant("deg") is False:
+        return turn
+    unit = "180 / math.pi" if call.constant("deg") is True else "(180 / math.pi if deg else 1.0)"
+    return f"np.imag({unit} * dot / _nonzero(z))"
+
+
+def _is_real(call: Bound) -> bool:
+    return as_number(call.node.operands[0]).is_real
 
 
 PART = pointwise(high=FLOAT)
@@ -111,8 +118,17 @@ elementwise("numpy.fabs math.fabs(x)", lambda call: REAL(call).but(flat=True), x
 elementwise("numpy.angle(z, deg=False)", REAL, z=_angle)
 # The sign of a complex number is z / |z|, which turns with z.
 elementwise("numpy.sign(x)", pointwise(), x="_sign_tangent(dot, x)")
-constant("numpy.sign", pointwise(), "x", elementwise=True, when=lambda call: as_number(call["x"]).is_real)
-tangent_support("_sign_tangent(change, x)", pointwise(FLOAT), "_sign_adjoint(hat, x)")
+constant("numpy.sign", pointwise(), "x", elementwise=True, when=_is_real)
+constant("numpy.angle", REAL, "z, deg=False", elementwise=True, when=_is_real)
+constant("numpy.imag attribute.imag", PART, "x", when=_is_real)
+rule(
+    "support._sign_tangent(change, x)",
+    pointwise(FLOAT),
+    transposes={"change": "_sign_tangent(hat, np.conj(x))"},
+    tangents={
+        "x": "ans * np.conj(np.sign(x)) * _sign_tangent(dot, x) - _sign_tangent(change / _nonzero(x) * dot, x)"
+    },
+)
 
 # `cmath` takes real arguments beyond the real domain, so inverse functions are written with `ans`.
 CMATH = {
@@ -135,6 +151,6 @@ CMATH = {
 }
 for _name, _partial in CMATH.items():
     elementwise(f"cmath.{_name}(x)", fixed("scalar", COMPLEX), x=_partial)
-elementwise("cmath.phase(z)", fixed("scalar", FLOAT), z="np.imag(dot / _nonzero(z))")
+same_as("cmath.phase(z)", "np.angle(z)")
 elementwise("cmath.rect(r, phi)", fixed("scalar", COMPLEX), r="np.exp(1j * phi)", phi="1j * ans")
 same_as("cmath.polar(z)", "(abs(z), np.angle(z))")

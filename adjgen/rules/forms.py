@@ -1,11 +1,11 @@
-"""Short ways to register refusals, variants of a call, and tangents that are support functions."""
+"""Short ways to register refusals, and variants of a call."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from adjgen.rules.results import fixed
-from adjgen.rules.table import Bound, Formula, Result, Unsupported, rule
+from adjgen.rules.table import Bound, Formula, Unsupported, rule
 
 PASSIVE = "leave it out of --wrt, declare it an int if it is one, or mark where it is set `# adjgen: passive`"
 
@@ -27,10 +27,3 @@ def always(_: Bound) -> bool:
 def variant(signature: str, expansion: Formula, when: Callable[[Bound], bool] = always) -> None:
     """`same_as`, for only some of the calls of an operation that already has a rule."""
     rule(signature, fixed("unknown"), expansion=expansion, cheap=True, when=when)
-
-
-def tangent_support(signature: str, result: Result, transpose: str) -> None:
-    """A support function `_name(change, primal, ...)` that is linear in `change`."""
-    primal = signature.removesuffix(")").split(", ")[1]
-    second_order = refuse("the coefficients of this tangent", "differentiate the adjoint, as --mode hvp does")
-    rule(f"support.{signature}", result, transposes={"change": transpose}, tangents={primal: second_order})

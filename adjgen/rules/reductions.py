@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from adjgen.ir.expressions import NONE, Op, is_op, number
+from adjgen.ir.expressions import NONE, Expr, Op, is_op, number, op, shaped_like
 from adjgen.ir.shapes import leading, shape_of, unknown_shape
 from adjgen.ir.types import BOOL, FLOAT, INT, Type, scalar
 from adjgen.rules.define import same_as
-from adjgen.rules.forms import refuse, tangent_support
+from adjgen.rules.forms import refuse
 from adjgen.rules.results import as_number, fixed, promoted, reduced, shaped, with_dtype
-from adjgen.rules.table import Bound, Result, composite, constant, linear, nonlinear
+from adjgen.rules.semantics import type_of
+from adjgen.rules.table import Bound, Formula, Result, composite, constant, linear, nonlinear, rule
 
 AXES = "axis=axis, keepdims=keepdims"
 PLAIN = "a, axis=None, dtype=None, *, keepdims=False"
@@ -30,7 +31,7 @@ def _is_plain(call: Bound) -> bool:
     return as_number(call["a"]).kind != "sparse" and (target.low >= FLOAT or target.is_discrete)
 
 
-def with_axes(call: Bound, value: str) -> str:
+def _with_axes(call: Bound, value: str) -> str:
     """A value in the shape of the result, with the reduced axes put back so that it broadcasts against `a`."""
     axis, keepdims, rank = call.constant("axis"), call.constant("keepdims"), as_number(call["a"]).rank
     if keepdims is True or axis in (None, 0) or (rank == 1 and keepdims is False):
@@ -42,16 +43,28 @@ def with_axes(call: Bound, value: str) -> str:
     return f"{value}[..., None]" if axis == -1 and rank else f"np.expand_dims({value}, axis)"
 
 
+def _along(call: Bound) -> str:
+    """The call's `axis` and `keepdims` as keywords, unless they are the defaults of `np.sum`."""
+    return ", axis=axis" * (call["axis"] != NONE) + ", keepdims=keepdims" * ("keepdims" in call.given)
+
+
 def _mask(call: Bound) -> str | None:
     """Which elements take part, if some may not."""
     masks = ["~np.isnan(a)"] * (".nan" in call.node.op) + ["where"] * ("where" in call.given)
     return " & ".join(masks) or None
 
 
-def _total(call: Bound, terms: str) -> str:
+def _like_a(call: Bound, text: str) -> Expr:
+    """A coefficient, marked as having the shape of `a`, which spares the adjoint an `_unbroadcast`."""
+    a = call["a"]
+    return shaped_like(call.fill(text), a if type_of(a).is_numeric else op("numpy.asarray", a))
+
+
+def _total(call: Bound, terms: str, **holes: Expr) -> Expr:
     """The sum, along the call's axes, of the terms that take part."""
-    mask = _mask(call)
-    return f"np.sum(np.where({mask}, {terms}, 0.0), {AXES})" if mask else f"np.sum({terms}, {AXES})"
+    if mask := _mask(call):
+        terms = f"np.where({mask}, {terms}, 0.0)"
+    return shaped_like(call.fill(f"np.sum({terms}{_along(call)})", "", **holes), call["ans"])
 
 
 def _count(call: Bound) -> str:
@@ -73,11 +86,15 @@ def _reduction(name: str, parameters: str, result: Result, **entries: Any) -> No
 
 
 def _unsum(call: Bound) -> str:
-    return f"_spread({with_axes(call, 'hat')}, a)"
+    return f"_spread({_with_axes(call, 'hat')}, a)"
 
 
 def _unmean(call: Bound) -> str:
-    return f"_spread({with_axes(call, 'hat')} / {_count(call)}, a)"
+    return f"_spread({_with_axes(call, 'hat')} / {_count(call)}, a)"
+
+
+def _masked_mean(call: Bound) -> Expr:
+    return call.fill(f"total / {_count(call)}", total=_total(call, "dot"))
 
 
 def _start(call: Bound) -> str:
@@ -86,7 +103,7 @@ def _start(call: Bound) -> str:
 
 SUM, MEAN = _cast(reduced()), _cast(reduced(FLOAT))
 _reduction("sum", f"{PLAIN}, initial=0", SUM, a=lambda call: _total(call, "dot"), initial=_start)
-_reduction("mean", PLAIN, MEAN, a=lambda call: f"{_total(call, 'dot')} / {_count(call)}")
+_reduction("mean", PLAIN, MEAN, a=_masked_mean)
 linear(f"{_both('sum')}({PLAIN})", SUM, a=_unsum, when=_is_plain)
 linear(f"{_both('mean')}({PLAIN})", MEAN, a=_unmean, when=_is_plain)
 linear(
@@ -98,15 +115,24 @@ constant("support._count_where", fixed("numeric", FLOAT), "mask, a, axis, keepdi
 # Variances
 
 
-def _half_variance(call: Bound) -> str:
+def _half_variance(call: Bound) -> Expr:
     """Half the tangent of the variance."""
     mean = "np.nanmean" if ".nan" in call.node.op else "np.mean"
-    where = ", where=where" * ("where" in call.given)
-    deviation = f"(a - {mean}(a, axis=axis, keepdims=True{where}))"
+    axes = "" if call["axis"] == NONE else ", axis=axis, keepdims=True"
+    deviation = f"a - {mean}(a{axes}{', where=where' * ('where' in call.given)})"
     if mask := _mask(call):
         deviation = f"np.where({mask}, {deviation}, 0.0)"
-    terms = f"{deviation} * dot" if as_number(call["a"]).is_real else f"np.real(np.conj({deviation}) * dot)"
-    return f"{_total(call, terms)} / ({_count(call)} - ddof - correction)"
+    terms = "d * dot" if as_number(call["a"]).is_real else "np.real(np.conj(d) * dot)"
+    total = _total(call, terms, d=_like_a(call, deviation))
+    return call.fill(f"total / ({_count(call)} - ddof - correction)", total=total)
+
+
+def _variance(call: Bound) -> Expr:
+    return call.fill("2 * half", half=_half_variance(call))
+
+
+def _deviation(call: Bound) -> Expr:
+    return call.fill("half / (ans + (ans == 0))", half=_half_variance(call))
 
 
 def _spread_out(call: Bound) -> Type:
@@ -114,16 +140,20 @@ def _spread_out(call: Bound) -> Type:
 
 
 VARIANCE = f"{PLAIN}, ddof=0, correction=0"
-_reduction("var", VARIANCE, _spread_out, a=lambda call: f"2 * {_half_variance(call)}")
-_reduction("std", VARIANCE, _spread_out, a=lambda call: f"{_half_variance(call)} / (ans + (ans == 0))")
+_reduction("var", VARIANCE, _spread_out, a=_variance)
+_reduction("std", VARIANCE, _spread_out, a=_deviation)
 
 # Products and extrema
 
 
-def _product(call: Bound) -> str:
+def _product(call: Bound) -> Expr:
     mask = _mask(call)
     factors = f"np.where({mask}, a, 1.0)" if mask else "a"
-    return _total(call, f"_product_of_others({factors}, axis) * dot")
+    return _total(call, "others * dot", others=_like_a(call, f"_product_of_others({factors}, axis)"))
+
+
+def _winners(call: Bound) -> str:
+    return f"_first_equal(a, {_with_axes(call, 'ans')}, axis{', where' * ('where' in call.given)})"
 
 
 def _extremum(call: Bound) -> str:
@@ -131,13 +161,11 @@ def _extremum(call: Bound) -> str:
     mask, a = _mask(call), as_number(call["a"])
     if a.kind == "array" and a.rank == 1 and not mask and {"initial", "keepdims"}.isdisjoint(call.given):
         return "dot[np.argmax(a)]" if call.node.op.endswith("max") else "dot[np.argmin(a)]"
-    hits = f"np.equal(a, {with_axes(call, 'ans')})" + " & where" * ("where" in call.given)
-    return f"np.sum(np.where(_first({hits}, axis), dot, 0.0), {AXES})"
+    return f"np.sum(np.where({_winners(call)}, dot, 0.0){_along(call)})"
 
 
 def _initial_extremum(call: Bound) -> str:
-    hits = f"np.equal(a, {with_axes(call, 'ans')})" + " & where" * ("where" in call.given)
-    return f"np.where(np.any({hits}, {AXES}), 0.0, dot)"
+    return f"np.where(np.any({_winners(call)}, {AXES}), 0.0, dot)"
 
 
 _reduction("prod", PLAIN, SUM, a=_product)
@@ -146,8 +174,11 @@ for _name in ("max", "min"):
     _parameters = "a, axis=None, *, keepdims=False, initial=None"
     _reduction(_name, _parameters, reduced(BOOL), a=_extremum, initial=_initial_extremum)
     nonlinear(f"numpy.a{_name}({_parameters})", reduced(BOOL), a=_extremum, initial=_initial_extremum)
-same_as("numpy.ptp(a, axis=None, *, keepdims=False)", f"np.max(a, {AXES}) - np.min(a, {AXES})")
-constant("support._first", shaped("mask", low=BOOL, high=BOOL), "mask, axis", cheap=False)
+same_as(
+    "numpy.ptp(a, axis=None, *, keepdims=False)",
+    lambda call: f"np.max(a{_along(call)}) - np.min(a{_along(call)})",
+)
+constant("support._first_equal", shaped("a", low=BOOL, high=BOOL), "a, value, axis, where=True", cheap=False)
 
 # Quantiles
 
@@ -160,11 +191,16 @@ def _quantiles(call: Bound) -> Type:
     return promoted([each], shape_of(leading(q.shape, q.rank).sizes + sizes, rest)).but(single=False)
 
 
+def _weights(call: Bound) -> Type:
+    is_single = as_number(call["q"]).is_scalar
+    return promoted([], as_number(call["a"]).shape if is_single else unknown_shape(), FLOAT)
+
+
 def _quantile(level: str) -> dict[str, Any]:
     def tangent(call: Bound) -> str:
         dot = "np.where(np.isnan(a), 0.0, dot)" if _mask(call) else "dot"
-        axes = "axis" if level == "0.5" else "_from_end(a, axis)"
-        return f"np.sum(_quantile_weights(a, {level}, axis) * {dot}, axis={axes}, keepdims=keepdims)"
+        axes = _along(call) if level == "0.5" else ", axis=_from_end(a, axis), keepdims=keepdims"
+        return f"np.sum(_quantile_weights(a, {level}, axis) * {dot}{axes})"
 
     return {"a": tangent, "selects": True}
 
@@ -175,7 +211,7 @@ nonlinear(f"numpy.quantile numpy.nanquantile({QUANTILE})", _quantiles, q=LEVEL, 
 nonlinear(
     f"numpy.percentile numpy.nanpercentile({QUANTILE})", _quantiles, q=LEVEL, **_quantile("np.divide(q, 100)")
 )
-constant("support._quantile_weights", fixed("array", FLOAT), cheap=False)
+constant("support._quantile_weights", _weights, "a, q, axis", cheap=False)
 constant("support._from_end", fixed("tuple", INT), "a, axis", shape_only=("a",))
 composite("numpy.average", "statistics", "average")
 composite("numpy.cov", "statistics", "cov")
@@ -200,16 +236,48 @@ def _uncumsum(call: Bound) -> str:
     return f"np.reshape({total}, np.shape(a))" if number(call["axis"]) is None else total
 
 
+def _cumprod(call: Bound) -> str:
+    if _running(call).shape == as_number(call["a"]).shape:
+        return "_recurrence(_previous(ans, 1, axis) * dot, a, axis)"
+    return "_recurrence(_previous(ans, 1, axis) * np.reshape(dot, ans.shape), np.reshape(a, ans.shape), axis)"
+
+
 RUNNING = "a, axis=None, dtype=None"
 linear(f"{_both('cumsum')}({RUNNING})", _running, a=_uncumsum, when=_is_plain)
-nonlinear(f"{_both('cumprod')}({RUNNING})", _running, a="_cumprod_tangent(dot, a, axis)", when=_is_plain)
-tangent_support("_cumprod_tangent(change, a, axis)", _running, "_cumprod_adjoint(hat, a, axis)")
+nonlinear(f"{_both('cumprod')}({RUNNING})", _running, a=_cumprod, when=_is_plain)
+rule(
+    "support._recurrence(terms, factors, axis)",
+    lambda call: promoted(map(as_number, call.node.args[:2]), as_number(call["terms"]).shape, FLOAT),
+    transposes={
+        "terms": "np.flip(_recurrence(np.flip(hat, axis), _previous(np.flip(factors, axis), 1, axis), axis), axis)"
+    },
+    tangents={"factors": "_recurrence(_previous(ans, 0.0, axis) * dot, factors, axis)"},
+)
+linear(
+    "support._previous(a, first, axis)",
+    shaped("a"),
+    a="np.flip(_previous(np.flip(hat, axis), 0.0, axis), axis)",
+    first="np.sum(np.take(hat, 0, axis))",
+    joint=True,
+)
 same_as("numpy.nancumsum(a, axis=None)", "np.cumsum(np.where(np.isnan(a), 0, a), axis=axis)")
 same_as("numpy.nancumprod(a, axis=None)", "np.cumprod(np.where(np.isnan(a), 1, a), axis=axis)")
 same_as("numpy.cumulative_sum(a, *, axis=None)", "np.cumsum(a, axis=axis)")
 same_as("numpy.cumulative_prod(a, *, axis=None)", "np.cumprod(a, axis=axis)")
 
 # The methods of ufuncs
+
+
+def log_total(call: Bound) -> Expr:
+    """The tangent of the logarithm of a sum of exponentials."""
+    return _total(
+        call, "shares * dot", shares=_like_a(call, f"np.exp(a - _finite({_with_axes(call, 'ans')}))")
+    )
+
+
+def _reducer(name: str) -> Formula:
+    return lambda call: f"np.{name}(a{_along(call)})"
+
 
 REDUCE = "reduce(a, axis=0, *, keepdims=False)"
 REDUCERS = {
@@ -221,12 +289,12 @@ REDUCERS = {
     "fmin": "nanmin",
 }
 for _ufunc, _name in REDUCERS.items():
-    same_as(f"numpy.{_ufunc}.{REDUCE}", f"np.{_name}(a, {AXES})")
+    same_as(f"numpy.{_ufunc}.{REDUCE}", _reducer(_name))
 same_as(f"numpy.hypot.{REDUCE}", f"np.sqrt(np.sum(np.square(a), {AXES}))")
 nonlinear(
     f"numpy.logaddexp.{REDUCE}",
     reduced(FLOAT),
-    a=lambda call: _total(call, f"np.exp(a - _finite({with_axes(call, 'ans')})) * dot"),
+    a=log_total,
 )
 same_as("numpy.add.accumulate(a, axis=0)", "np.cumsum(a, axis=axis)")
 same_as("numpy.multiply.accumulate(a, axis=0)", "np.cumprod(a, axis=axis)")

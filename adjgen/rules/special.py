@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from adjgen.ir.expressions import NONE
-from adjgen.ir.types import COMPLEX, FLOAT, Type, some
+from adjgen.ir.types import COMPLEX, FLOAT
 from adjgen.rules.define import elementwise
-from adjgen.rules.forms import refuse
-from adjgen.rules.reductions import AXES, with_axes
-from adjgen.rules.results import pointwise, reduced, shaped
-from adjgen.rules.table import Bound, Formula, constant, nonlinear
+from adjgen.rules.forms import always, refuse
+from adjgen.rules.reductions import AXES, log_total
+from adjgen.rules.results import as_number, fixed, pointwise, promoted, reduced, shaped
+from adjgen.rules.table import Bound, Formula, constant, nonlinear, rule
 
 ORDER = refuse("the order or shape parameter of this special function")
 
@@ -46,7 +45,7 @@ _special("gamma(x)", x="ans * S.digamma(x)")
 _special("gammaln loggamma(x)", x="S.digamma(x)")
 _special("rgamma(x)", x="-ans * S.digamma(x)")
 _special("factorial(n)", n="ans * S.digamma(n + 1)")
-_special("digamma psi(x)", x="S.polygamma(1, x)")
+_special("digamma psi(x)", x="S.zeta(2, x)")  # polygamma(1, x), but it keeps float32
 _special("polygamma(n, x)", n=ORDER, x="S.polygamma(n + 1, x)")
 _special("zeta(x, q=None)", x=ORDER, q="-x * S.zeta(x + 1, q)")
 _special(
@@ -128,34 +127,33 @@ _special("ellipk(m)", m="math.pi / 8 * S.hyp2f1(1.5, 1.5, 2, m)")
 _special("ellipe(m)", m="-math.pi / 8 * S.hyp2f1(0.5, 1.5, 2, m)")
 _special("hyp1f1(a, b, x)", a=ORDER, b=ORDER, x="a / b * S.hyp1f1(a + 1, b + 1, x)")
 _special("hyp2f1(a, b, c, x)", a=ORDER, b=ORDER, c=ORDER, x="a * b / c * S.hyp2f1(a + 1, b + 1, c + 1, x)")
-_special("eval_legendre(n, x)", n=ORDER, x="(n > 0) * S.eval_gegenbauer(abs(n - 1), 1.5, x)")
+_special("eval_legendre(n, x)", n=ORDER, x="S.eval_gegenbauer(abs(n - 1), 1.5, x) * (n > 0)")
 _special("eval_chebyt(n, x)", n=ORDER, x="n * S.eval_chebyu(n - 1, x)")
 _special("eval_hermite(n, x)", x="2 * n * S.eval_hermite(abs(n - 1), x)")
 
 # Along axes
 
 
-def _logsumexp(call: Bound) -> str:
-    # `b` may have more axes than `a`, so the rank of `a` says nothing about the result.
-    total = with_axes(call, "ans") if call["b"] == NONE else "_with_axes(ans, axis, keepdims)"
-    scale = "(1.0 if b is None else b) * " * (call.current == "a" and call["b"] != NONE)
-    return f"np.sum({scale}np.exp(a - _finite({total})) * dot, {AXES})"
-
-
-def _log_total(call: Bound) -> Type:
-    return reduced(FLOAT)(call) if call["b"] == NONE else some("numeric")
+def _scaled_logsumexp(call: Bound) -> str:
+    scale = "(1.0 if b is None else b) * " if call.current == "a" else ""
+    return f"np.sum({scale}np.exp(a - _finite(_with_axes(ans, axis, keepdims))) * dot, {AXES})"
 
 
 nonlinear(
-    "scipy.special.logsumexp(a, axis=None, b=None, keepdims=False)", _log_total, a=_logsumexp, b=_logsumexp
+    "scipy.special.logsumexp(a, axis=None, b=None, keepdims=False)",
+    fixed("numeric"),
+    a=_scaled_logsumexp,
+    b=_scaled_logsumexp,
 )
 nonlinear(
-    "scipy.special.softmax(x, axis=None)",
-    shaped("x", low=FLOAT),
-    x="ans * (dot - np.sum(ans * dot, axis=axis, keepdims=True))",
+    "scipy.special.logsumexp(a, axis=None, *, keepdims=False)", reduced(FLOAT), a=log_total, when=always
 )
-nonlinear(
-    "scipy.special.log_softmax(x, axis=None)",
-    shaped("x", low=FLOAT),
-    x="dot - np.sum(np.exp(ans) * dot, axis=axis, keepdims=True)",
+SAME_SHAPE = shaped("x", low=FLOAT)
+nonlinear("scipy.special.softmax(x, axis=None)", SAME_SHAPE, x="ans * _less_mean(dot, ans, axis)")
+nonlinear("scipy.special.log_softmax(x, axis=None)", SAME_SHAPE, x="_less_mean(dot, np.exp(ans), axis)")
+rule(
+    "support._less_mean(change, weights, axis)",
+    lambda call: promoted(map(as_number, call.node.args[:2]), as_number(call["weights"]).shape),
+    transposes={"change": "hat - weights * np.sum(hat, axis=axis, keepdims=True)"},
+    tangents={"weights": "_spread(-np.sum(change * dot, axis=axis, keepdims=True), ans)"},
 )

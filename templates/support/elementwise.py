@@ -28,15 +28,9 @@ def _finite(x):
 
 def _sign_tangent(change, x):
     """The tangent of `np.sign`, which is zero unless `x` is complex."""
-    return _sign_adjoint(change, np.conj(x))
-
-
-def _sign_adjoint(hat, x):
-    """The adjoint of `np.sign`, which is zero unless `x` is complex."""
     if not np.iscomplexobj(x):
-        return _zeros(hat)
-    unit = np.sign(x)
-    return 1j * np.conj(unit) * np.imag(unit * hat) / _nonzero(np.abs(x))
+        return _zeros(change)
+    return 1j * np.sign(x) * np.imag(change / _nonzero(x))
 
 
 def _sinc_slope(x):

@@ -27,12 +27,18 @@ def _count_where(mask, a, axis, keepdims):
     return np.sum(np.broadcast_to(mask, np.shape(a)), axis, precision, keepdims=keepdims)
 
 
-def _first(mask, axis):
-    """`mask` with only its first True along the axes, so that a tie counts once."""
+def _first_equal(a, value, axis, where=True):
+    """A mask of the first element along the axes that equals `value`, so that a tie counts once."""
+    mask = np.equal(a, value) & where
     if np.all(np.sum(mask, axis) <= 1):
         return mask
     order = np.arange(mask.size).reshape(mask.shape)
     return order == np.min(order, axis, keepdims=True, where=mask, initial=mask.size)
+
+
+def _less_mean(change, weights, axis):
+    """`change` less its weighted mean along the axes."""
+    return change - np.sum(weights * change, axis, keepdims=True)
 
 
 def _record_holders(records, axis):
@@ -52,37 +58,32 @@ def _product_of_others(a, axis):
         return others
     # A lone zero among the others stays as a factor, so that second derivatives are right too.
     zeros = np.sum(is_zero, axis, keepdims=True) - is_zero
-    lone = np.sum(a * is_zero, axis, keepdims=True) - a * is_zero
+    zero_part = np.where(is_zero, a, 0.0)
+    lone = np.sum(zero_part, axis, keepdims=True) - zero_part
     return others * np.where(zeros == 0, 1.0, np.where(zeros == 1, lone, 0.0))
 
 
-def _cumprod_tangent(change, a, axis):
-    """The tangent of `np.cumprod`, by its recurrence where there are zeros."""
-    if axis is None:
-        change, a, axis = np.ravel(change), np.ravel(a), 0
-    products = np.cumprod(a, axis)
-    if np.all(products):
-        return products * np.cumsum(np.divide(change, a), axis)
-    a, products = np.moveaxis(a, axis, 0), np.moveaxis(products, axis, 0)
-    total = np.moveaxis(change, axis, 0) + np.zeros_like(products)
-    for k in range(1, len(a)):
-        total[k] = total[k - 1] * a[k] + products[k - 1] * total[k]
-    return np.moveaxis(total, 0, axis)
+def _previous(a, first, axis):
+    """`a` moved one place on along the axis, with `first` in front."""
+    moved = np.roll(a, 1, axis)
+    np.moveaxis(moved, axis or 0, 0)[:1] = first
+    return moved
 
 
-def _cumprod_adjoint(hat, a, axis):
-    """The adjoint of `np.cumprod`, by its recurrence where there are zeros."""
-    along = 0 if axis is None else axis
-    factors = np.moveaxis(np.reshape(a, np.shape(hat)), along, 0)
-    products = np.cumprod(factors, 0)
-    total = np.moveaxis(hat, along, 0) + np.zeros_like(products)
-    if np.all(products):
-        total = np.cumsum((total * products)[::-1], 0)[::-1] / factors
-    else:
-        for k in range(len(factors) - 1, 0, -1):
-            total[k - 1] += total[k] * factors[k]
-            total[k] *= products[k - 1]
-    return np.reshape(np.moveaxis(total, 0, along), np.shape(a))
+def _recurrence(terms, factors, axis):
+    """`y` such that `y[k] = factors[k] * y[k - 1] + terms[k]` along the axis."""
+    products = np.cumprod(factors, axis)
+    limit = np.finfo(np.result_type(products, 0.0)).max ** 0.25
+    if np.all((np.abs(products) < limit) & (np.abs(products) > 1 / limit)):
+        return products * np.cumsum(terms / products, axis)
+    # Without dividing: each pass doubles the number of terms that every element has taken in.
+    y = np.moveaxis(terms + np.zeros_like(products), axis or 0, 0)
+    gain, reach = np.moveaxis(np.array(factors, y.dtype), axis or 0, 0), 1
+    while reach < len(y):
+        y[reach:] += gain[reach:] * y[:-reach]
+        gain[reach:] *= gain[:-reach]
+        reach *= 2
+    return np.moveaxis(y, 0, axis or 0)
 
 
 def _quantile_weights(a, q, axis):

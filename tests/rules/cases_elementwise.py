@@ -15,7 +15,10 @@ CASES = [
     *(f"np.{name}(x), np.{name}(-z)" for name in f"{SHARED} square reciprocal sinc sign abs angle".split()),
     *(f"math.{name}(s)" for name in f"{SHARED} cbrt erf erfc gamma lgamma radians degrees".split()),
     *(f"cmath.{name}(c), cmath.{name}(s - 2)" for name in COMPLEX.split()),
-    *(f"np.{name}(signed)" for name in "cbrt fabs abs deg2rad rad2deg negative positive modf frexp".split()),
+    *(
+        f"np.{name}(signed)"
+        for name in "cbrt fabs abs absolute deg2rad rad2deg negative positive modf frexp".split()
+    ),
     *(f"np.{name}(a, signed)" for name in "add subtract multiply divide power float_power mod fmod".split()),
     *(f"np.{name}(a, signed)" for name in "hypot arctan2 logaddexp logaddexp2 copysign divmod".split()),
     *(f"np.{name}(a, x), np.{name}(s, t)" for name in "maximum minimum fmax fmin".split()),
@@ -64,6 +67,7 @@ CASES = [
     "(10 * x).astype(int) * x, np.int64(10 * s) * s",
     "np.float64(s), np.float64(x), np.complex128(s), float(x[0]), complex(s, t)",
     "a[:1, :1].item(), a.item(5), a.item(1, 2), a.item((2, 1)), x[1].item()",
+    "np.fromiter((s * k for k in range(n)), float), np.fromiter(x, dtype=float)",
     "x.tolist(), list({'key': x}.values())",
     # New arrays
     "np.full(3, s), np.full((n, 4), x), np.full(2, s, dtype=complex), np.full(2, s, y.dtype)",
@@ -84,6 +88,7 @@ CASES = [
     "np.random.default_rng(0).uniform(s, x + 1), np.random.default_rng(0).exponential(x, (n, 4))",
     "np.random.normal(x, s), np.random.uniform(s, t, n), np.random.lognormal(s), np.random.exponential(x)",
     "np.random.normal(np.random.normal(size=4), 1.0) * x + np.random.rand(4) * np.random.gamma(2.0)",
+    "np.random.normal(x + np.random.rand(), np.random.uniform(s, t))",
     "random.gauss(s, t), random.normalvariate(s, t), random.uniform(s, t), random.random() * s",
 ]
 
@@ -124,7 +129,14 @@ SECOND_ORDER = [
     "np.sinc(origin) + np.abs(origin + 1) * np.sign(origin - 2) + np.logaddexp(origin, 1.0)",
     "np.abs(x + 1j * x**2) + np.angle(x + 1j) + np.clip(x, 0.3, 0.6) + np.arctan2(x, 2.0)",
     "math.lgamma(s) + math.gamma(-s)",
+    "np.real(np.sign(x + 1j * x**2))",
     "np.select([x > 0.5], [x**2], x**3) * np.asarray(x, dtype=x.dtype)",
+]
+
+SINGLE = [
+    *(f"np.{name}(x)" for name in f"{SHARED} cbrt abs sinc square deg2rad nan_to_num".split()),
+    *(f"np.{name}(x, y)" for name in "hypot arctan2 logaddexp maximum fmod copysign".split()),
+    "np.clip(x, 0.3, 0.6) * np.sign(x) + np.full_like(x, y[0]) + np.ldexp(x, 2) + np.asarray(x, y.dtype)",
 ]
 
 DRAW = "parameter of a random draw"
@@ -134,8 +146,10 @@ REFUSED = {
         for name in "laplace gamma standard_gamma standard_t weibull dirichlet".split()
     },
     **{f"np.random.{name}(x, 1.0)": DRAW for name in ("beta", "vonmises")},
+    **dict.fromkeys(
+        ("np.random.binomial(5, x)", "np.random.geometric(x)", "np.random.multinomial(5, x)"), DRAW
+    ),
     "np.random.triangular(0, x, 1)": DRAW,
     "np.random.multivariate_normal(x, np.eye(4))": DRAW,
-    "np.random.normal(x + np.random.rand())": DRAW,
     "np.random.choice(x)": "draw indices",
 }

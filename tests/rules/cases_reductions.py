@@ -28,6 +28,7 @@ CASES = [
     "np.var(a, axis=1, ddof=1), np.std(a, correction=1), np.std(np.full(4, s)) + s",
     "np.prod(holed, axis=1), np.prod(holed[1]), np.prod(holed), np.prod(x[:0]) * s",
     "np.cumprod(holed, axis=1), np.cumprod(holed, axis=0), np.cumprod(holed)",
+    "np.cumprod(np.repeat(x, 150)), np.cumprod(np.append(holed[2], z)), np.cumprod(x[:0])",
     *(["np.cumulative_sum(a, axis=1), np.cumulative_prod(x)"] if hasattr(np, "cumulative_sum") else []),
     "np.median(v), np.median(np.concatenate([v, v])), np.quantile(x, 0.3), np.percentile(a, 100, axis=0)",
     "np.quantile(cube, [0.1, 0.75], axis=(0, 2)), np.percentile(a, [0, 40, 90], axis=1, keepdims=True)",
@@ -55,8 +56,17 @@ SECOND_ORDER = [
     "np.prod(holed, axis=1)",
     "np.cumprod(holed, axis=1)",
     "np.cumprod(x)",
+    "np.cumprod(holed, one)",
     "np.std(a, axis=0) * np.max(a, axis=0) * np.median(a) + np.sum(np.mean(a**2, axis=one))",
     "np.nanstd(gappy, axis=1)",
+]
+
+SINGLE = [
+    *(
+        f"np.{name}(a, axis=1)"
+        for name in [*REDUCTIONS, "median", "cumsum", "cumprod", "nanmean", "nanstd", "average"]
+    ),
+    "np.quantile(a, 0.3, axis=0) + np.mean(cube, axis=(0, one)) + np.prod(holed, 0)",
 ]
 
 REFUSED = {"np.quantile(x, s)": "level of a quantile"}

@@ -50,6 +50,7 @@ def methods(family, shapes):
 
 DISTRIBUTIONS = [
     *(case for family, shapes in FAMILIES.items() for case in methods(family, shapes)),
+    "D.norm(s, t).logpdf(x), D.gamma(2.0, scale=t).cdf(x), D.poisson(x).pmf(counts)",
     "D.norm.logpdf(x), D.norm.cdf(s), D.norm.pdf(counts, scale=t), D.norm.cdf(np.inf, s, t)",
     "D.lognorm.pdf(counts - 1, s, scale=t), D.gamma.pdf(counts - 1, 2 + s), D.expon.pdf(x - 0.5)",
     *(f"D.poisson.{name}(counts, x), D.bernoulli.{name}(counts % 2, x)" for name in ("logpmf", "pmf")),
@@ -68,4 +69,11 @@ def spelled(text):
 
 CASES = [spelled(text) for text in SPECIAL + DISTRIBUTIONS]
 SECOND_ORDER = [spelled("S.gammaln(x) * S.logsumexp(x) + S.softmax(x) + D.t.logpdf(x, 2 + x)")]
-REFUSED = {spelled("S.jv(s, x)"): "order", spelled("D.gamma.cdf(x, s)"): "shape parameter"}
+SINGLE = [
+    spelled(f"S.{name}(x)") for name in "erf ndtr log_ndtr expit gammaln digamma j1 softmax logsumexp".split()
+]
+REFUSED = {
+    spelled("[D.norm(s, t)][0]"): "pass the parameters",
+    spelled("S.jv(s, x)"): "order",
+    spelled("D.gamma.cdf(x, s)"): "shape parameter",
+}

@@ -5,6 +5,7 @@ A table is a module with some of these names:
     CASES         expressions to differentiate, such as "np.sum(a, axis=1)"
     PASSIVE       expressions with no derivative, of which only the inferred type is checked
     SECOND_ORDER  real expressions in one input, whose Hessian-vector product is checked
+    SINGLE        real expressions, with one array as their value, whose tangent must stay in float32
     REFUSED       {expression: words of the refusal}
     INPUTS        {name: value}, more inputs for this table alone
 
@@ -35,7 +36,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy
-from adjgen.pipeline import compile_module
 
 from adjgen.errors import Refusal
 from adjgen.ir.expressions import Name
@@ -43,6 +43,7 @@ from adjgen.ir.shapes import leading
 from adjgen.ir.template import build
 from adjgen.ir.types import some
 from adjgen.options import Options, Request
+from adjgen.pipeline import compile_module
 from adjgen.rules.semantics import alias_sources, type_of
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -254,6 +255,20 @@ def test_derivatives(case, declared):
     backward = sum(np.vdot(flat(hats[name], dot), flat(dot, dot)).real for name, dot in dots.items())
     assert backward == pytest.approx(forward, rel=1e-10, abs=1e-12)
     np.testing.assert_equal(inputs, case.inputs)
+
+
+@each(cases("SINGLE"))
+def test_single_precision_stays_single(case):
+    (tangent,) = derivatives(case, "SINGLE", False, ("tan",))
+    dots = {name: random_like(case.inputs[name], np.random.default_rng(1)) for name in case.active}
+    _, double = tangent(**case.inputs, **keywords(dots))
+    halved = {
+        name: np.float32(value)
+        for name, value in (keywords(dots) | {n: case.inputs[n] for n in dots}).items()
+    }
+    _, single = tangent(**case.inputs | halved)
+    assert single.dtype == np.float32
+    np.testing.assert_allclose(single, double, rtol=1e-4, atol=1e-5)
 
 
 @each(cases("SECOND_ORDER"))

@@ -12,7 +12,7 @@ def average(
     a: Array, axis: Any = None, weights: Array = None, returned: bool = False, *, keepdims: bool = False
 ) -> Array:
     a = np.asarray(a)
-    w = np.ones(a.shape) if weights is None else np.asarray(weights)
+    w = np.ones_like(a) if weights is None else np.asarray(weights)
     if w.shape != a.shape:
         axes = np.atleast_1d(axis)
         w = np.moveaxis(np.reshape(w, w.shape + (1,) * (a.ndim - w.ndim)), range(w.ndim), axes)
@@ -54,9 +54,8 @@ def multivariate_normal_logpdf(x: Array, mean: Array = None, cov: Array = 1.0) -
     points = np.asarray(x) - np.ravel(mean)
     factor = np.linalg.cholesky(matrix)
     z = np.linalg.solve(factor, np.reshape(points, (-1, n)).T)
-    log_density = -0.5 * np.sum(z**2, axis=0) - np.sum(np.log(np.diag(factor))) - 0.5 * n * np.log(2 * np.pi)
-    shape = points.shape if n == 1 else points.shape[:-1]
-    return np.squeeze(np.reshape(log_density, shape))[()]
+    squares = np.reshape(np.sum(z**2, axis=0), points.shape if n == 1 else points.shape[:-1])
+    return -0.5 * np.squeeze(squares) - np.sum(np.log(np.diag(factor))) - 0.5 * n * np.log(2 * np.pi)
 
 
 def multivariate_normal_pdf(x: Array, mean: Array = None, cov: Array = 1.0) -> Array:
@@ -68,4 +67,4 @@ def dirichlet_logpdf(x: Array, alpha: Array) -> Array:
     if len(x) < len(alpha):
         x = np.concatenate((x, 1 - np.sum(x, axis=0, keepdims=True)))
     log_beta = np.sum(scipy.special.gammaln(alpha)) - scipy.special.gammaln(np.sum(alpha))
-    return np.squeeze(np.sum(scipy.special.xlogy(alpha - 1, x.T), axis=-1) - log_beta)[()]
+    return np.squeeze(np.sum(scipy.special.xlogy(alpha - 1, x.T), axis=-1)) - log_beta
