@@ -28,7 +28,8 @@ def _hermitian_adj(hat, lower):
 
 def _unstacked(a):
     """`a`, a matrix or the result of its factorisation, which must not be a stack."""
-    if np.ndim(a[0] if isinstance(a, tuple) else a) > 2:
+    is_factored = isinstance(a, (tuple, list)) and np.ndim(a[0]) > np.ndim(a[-1])
+    if np.ndim(a[0] if is_factored else a) > 2:
         raise ValueError(
             "this SciPy routine is differentiated for one matrix, not a stack; call it in a loop"
         )
@@ -211,7 +212,8 @@ def _expm_tan(dot, a):
     """The change in `expm(a)` along `dot`."""
     from scipy.linalg import expm_frechet
 
-    return expm_frechet(a, dot, compute_expm=False).astype(np.result_type(np.asarray(a), np.asarray(dot)))
+    each = np.vectorize(lambda a, e: expm_frechet(a, e, compute_expm=False), signature="(n,n),(n,n)->(n,n)")
+    return each(a, dot).astype(np.result_type(np.asarray(a), np.asarray(dot)))
 
 
 def _logm_tan(dot, a):

@@ -1,6 +1,8 @@
 """Solves, factorisations, norms and matrix functions."""
 
 import numpy as np
+import scipy
+from numpy.lib import NumpyVersion
 
 RNG = np.random.default_rng(3)
 
@@ -29,6 +31,7 @@ def each(template, *arguments):
     return [template.format(argument) for argument in arguments]
 
 
+TRIANGULAR = ("upper triangular", "lower triangular") if NumpyVersion(scipy.__version__) >= "1.15.0" else ()
 SQUARES = ("m", "zm", "stack", "zstack")
 SHAPES = (*SQUARES, "tall", "a", "ztall", "ztall.T", "cube")
 CASES = [
@@ -39,7 +42,7 @@ CASES = [
     *each(
         "scipy.linalg.solve({})", "m, x", "zm, tall", "m, x, transposed=True", "m, b=x, check_finite=False"
     ),
-    *each("scipy.linalg.solve(zm, z, assume_a={!r})", "gen", "sym", "upper triangular", "lower triangular"),
+    *each("scipy.linalg.solve(zm, z, assume_a={!r})", "gen", "sym", *TRIANGULAR),
     *each("scipy.linalg.solve(m + 1j * np.tril(m, -1), z, lower=True, assume_a={!r})", "her", "pos"),
     "scipy.linalg.solve(m, tall, assume_a='pos')",
     *each(
