@@ -92,9 +92,9 @@ def _is_view(call: Bound) -> bool:
 
 
 def _is_interleaved(call: Bound) -> bool:
-    """Whether this is `einsum(a, labels, b, labels, ...)`."""
-    args = call.node.args
-    return type_of(args[0]).kind != "inert" and (type_of(args[0]).is_arraylike or any(map(_term, args[1::2])))
+    """Whether this may be `einsum(a, labels, b, labels, ...)`."""
+    first = type_of(call["subscripts"])
+    return first.kind != "inert" and (first.active or any(map(_term, call.node.args[1::2])))
 
 
 def _term(labels: Expr) -> str | None:
@@ -112,7 +112,10 @@ def _with_subscripts(call: Bound) -> Expr:
     labels = [*args[1::2], *args[-1:] * (len(args) % 2)]
     terms = [term for term in map(_term, labels) if term is not None]
     if len(terms) < len(labels):
-        raise Unsupported("np.einsum with labels that are not written out; give the subscripts as a string")
+        raise Unsupported(
+            "its first argument may be an array with labels that are not written out; "
+            "give the subscripts as a string, and annotate a parameter that holds them as `str`"
+        )
     count = len(args) // 2
     subscripts = "->".join([",".join(terms[:count]), *terms[count:]])
     return Op("numpy.einsum", (Const(subscripts), *args[: 2 * count : 2]), call.node.keywords)

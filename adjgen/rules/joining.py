@@ -300,8 +300,8 @@ linear(
 # Differences
 
 
-def _differenced(call: Bound) -> Type:
-    sizes, n = sizes_of(call["a"]), integers(call["n"])
+def differenced(call: Bound) -> Type:
+    sizes, n = sizes_of(call["a"]), integers(call.get("n", Const(1)))
     axis = axis_of(call, len(sizes or ()))
     shape = unknown_shape(as_number(call["a"]).rank)
     if sizes and n and axis is not None and call.differentiable() == ["a"]:
@@ -322,7 +322,7 @@ def _undiff(call: Bound) -> str:
 
 linear(
     "numpy.diff(a, n=1, axis=-1, prepend=None, append=None)",
-    _differenced,
+    differenced,
     a=_undiff,
     prepend=_undiff,
     append=_undiff,

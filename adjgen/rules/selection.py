@@ -10,7 +10,7 @@ from adjgen.rules.joining import flat_without_axis
 from adjgen.rules.results import as_number, fixed, promoted
 from adjgen.rules.semantics import type_of
 from adjgen.rules.shaping import LIKE, array_of, like_model, of_rank, same_shape, sent_back, sizes_of
-from adjgen.rules.table import Bound, Result, Unsupported, constant, linear, nonlinear
+from adjgen.rules.table import Bound, Formula, Result, Unsupported, constant, linear, nonlinear
 
 # Diagonals and triangles
 
@@ -136,6 +136,14 @@ def _sorted(call: Bound) -> Type:
     return same_shape(call) if type_of(call["axis"]).is_scalar else flat_without_axis(call)
 
 
+def _reordered(indices: str) -> Formula:
+    def tangent(call: Bound) -> str:
+        dot = "dot" if type_of(call["a"]).is_numeric else "np.asarray(dot)"
+        return f"np.take_along_axis({dot}, {indices}, axis)"
+
+    return tangent
+
+
 def _extras(call: Bound) -> int:
     flags = [call.constant(f"return_{name}") for name in ("index", "inverse", "counts")]
     return -1 if ... in flags else sum(map(bool, flags))
@@ -158,12 +166,12 @@ def _first_occurrences(call: Bound) -> str:
 nonlinear(
     "numpy.sort(a, axis=-1, kind=None, *, stable=None)",
     _sorted,
-    a="np.take_along_axis(np.asarray(dot), np.argsort(a, axis=axis, kind='stable'), axis)",
+    a=_reordered("np.argsort(a, axis=axis, kind='stable')"),
 )
 nonlinear(
     "numpy.partition(a, kth, axis=-1, kind='introselect')",
     _sorted,
-    a="np.take_along_axis(np.asarray(dot), _origins(ans, a, axis), axis)",
+    a=_reordered("_origins(ans, a, axis)"),
 )
 constant("support._origins", fixed("array", INT))
 same_as("numpy.sort_complex(a)", "np.sort(a) + 0j")

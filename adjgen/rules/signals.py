@@ -7,6 +7,7 @@ from adjgen.ir.shapes import broadcast, unknown_shape
 from adjgen.ir.types import FLOAT, INT, Type, some
 from adjgen.rules.define import same_as
 from adjgen.rules.forms import always
+from adjgen.rules.joining import differenced
 from adjgen.rules.results import as_number, fixed, promoted, shaped
 from adjgen.rules.semantics import type_of
 from adjgen.rules.shaping import LIKE, like_model, of_rank, same_rank, sent_back
@@ -57,6 +58,10 @@ def _integral(call: Bound) -> Type:
     return promoted([y, steps], unknown_shape((y.rank or 0) - 1 if is_simple else None), FLOAT)
 
 
+def _between(call: Bound) -> Type:
+    return promoted([as_number(call["a"])], differenced(call).shape, FLOAT).but(kind="array")
+
+
 def _by_steps(call: Bound) -> str:
     if call.current == "dx" and call["x"] != NONE:
         return "0.0"
@@ -84,7 +89,7 @@ rule(
     **LIKE,
 )
 same_as("scipy.integrate.cumulative_trapezoid(y, x=None, dx=1.0, axis=-1, initial=None)", _running_areas)
-linear("support._midpoints(a, axis=-1)", same_rank, a="_unmidpoints(hat, axis=axis)")
+linear("support._midpoints(a, axis=-1)", _between, a="_unmidpoints(hat, axis=axis)")
 linear("support._unmidpoints(a, axis=-1)", same_rank, a="_midpoints(hat, axis=axis)")
 linear(
     "support._laid_along(a, like, axis)", of_rank(None), a="np.reshape(hat, np.shape(a))", view=True, **LIKE

@@ -80,3 +80,4 @@ SECOND_ORDER = [
     "np.einsum('ij,kj,ii->k', m, m, m)",
     f"{MATRIX} * x + {MATRIX}.dot(x)",
 ]
+REFUSED = {"np.einsum(x, [n], [n])": "as a string"}

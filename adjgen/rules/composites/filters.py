@@ -91,7 +91,8 @@ def gaussian_filter1d(
 ) -> Array:
     radius = int(truncate * sigma + 0.5)
     bell = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
-    return convolve1d(input, bell / np.sum(bell), axis, mode=mode, cval=cval)
+    weights = (bell / np.sum(bell)).astype(np.result_type(np.asarray(input).dtype, 0.0))
+    return convolve1d(input, weights, axis, mode=mode, cval=cval)
 
 
 def gaussian_filter(
