@@ -5,6 +5,7 @@ import ctypes
 import gc
 import importlib
 import multiprocessing
+import platform
 import re
 import runpy
 import shutil
@@ -26,6 +27,8 @@ BACKENDS = ("numba", "numpy")
 PEERS = ("jax", "torch", "autograd")
 HERE = Path(__file__).resolve().parent
 GENERATED = HERE.parent / "build" / "benchmarks"
+GLIBC = ctypes.CDLL("libc.so.6") if platform.libc_ver()[0] == "glibc" else None
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 @dataclass(frozen=True)
@@ -74,15 +77,26 @@ def peak_bytes(call: Callable[[], Any]) -> float:
     def status(key: str) -> int:
         return 1024 * int(re.findall(rf"{key}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
-    gc.collect()
-    try:
-        ctypes.CDLL("libc.so.6").malloc_trim(0)  # or the call would reuse freed pages unseen
-        Path("/proc/self/clear_refs").write_text("5")  # resets the high-water mark
-    except OSError:
+    if GLIBC is None:
         return float("nan")
+    # Freed pages must go back to the system first, or the call would reuse them unseen.
+    GLIBC.mallopt(M_TRIM_THRESHOLD, 0)
+    call()
+    gc.collect()
+    GLIBC.malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")  # resets the high-water mark
     before = status("VmRSS")
     call()
-    return max(status("VmHWM") - before, 0)
+    peak = status("VmHWM")
+    _keep_freed_memory()
+    return max(peak - before, 0)
+
+
+def _keep_freed_memory() -> None:
+    """Set the thresholds that glibc drifts to in a long run, so that no time depends on what ran before."""
+    if GLIBC is not None:
+        GLIBC.mallopt(M_MMAP_THRESHOLD, 32 << 20)
+        GLIBC.mallopt(M_TRIM_THRESHOLD, 64 << 20)
 
 
 def declarations(args: dict[str, Any]) -> dict[str, str]:
@@ -100,7 +114,7 @@ def _process(who: str) -> ProcessPoolExecutor:
 
 def _warm_up(who: str) -> None:
     """Pay the costs of starting, which would otherwise fall on whichever kernel came first."""
-    np.empty(30_000_000, np.uint8)  # once freed, glibc keeps blocks up to this size, as in any long run
+    _keep_freed_memory()
     if who == "numba":
         importlib.import_module("numba").njit(lambda n: np.zeros(n))(1)
     elif who in PEERS:

@@ -84,7 +84,7 @@ def pendulum(y, dt, steps):
 
 
 def example_pendulum(rng):
-    return dict(y=np.array([1.0, 0.0]), dt=0.01, steps=5000)
+    return dict(y=np.array([1.0, 0.0]), dt=0.01, steps=20_000)
 
 
 def cholesky(a):

@@ -57,10 +57,6 @@ def lorenz96(x, forcing, dt, steps):
     return _rk4(lambda x: (roll(x, -1) - roll(x, 2)) * roll(x, 1) - x + forcing, x, dt, steps)
 
 
-def pendulum(y, dt, steps):
-    return _rk4(lambda y: np.array([y[1], -np.sin(y[0]) - 0.01 * y[1]]), y, dt, steps)
-
-
 def cholesky(a):
     low = np.zeros((len(a), 0))
     for j in range(len(a)):

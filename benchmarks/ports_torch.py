@@ -50,10 +50,6 @@ def lorenz96(x, forcing, dt, steps):
     return _rk4(lambda x: (x.roll(-1) - x.roll(2)) * x.roll(1) - x + forcing, x, dt, steps)
 
 
-def pendulum(y, dt, steps):
-    return _rk4(lambda y: torch.stack([y[1], -torch.sin(y[0]) - 0.01 * y[1]]), y, dt, steps)
-
-
 def cholesky(a):
     low = a[:, :0]
     for j, column in enumerate(a.T):
