@@ -275,6 +275,8 @@ def accepted(function, suffix, values):
 
 def call_adjoint(adjoint, args, seed):
     given, seeds = copy.deepcopy(args), accepted(adjoint, "_hat", seed)
+    if not seeds:  # no output has a derivative, which the comparison goes on to check
+        return {}
     hats = adjoint(**given, **seeds)
     if not identical(args, given):
         raise Wrong("the adjoint changed a primal argument")
