@@ -38,11 +38,11 @@ TAKES_SEQUENCES = (
     "copy",
     "select",
     "atleast",
-    "dot",
-    "matmul",
-    "r_",
-    "c_",
+    "numpy.r_",
+    "numpy.c_",
 )
+TAKES_ARRAYS = ("numpy.", "scipy.linalg.", "scipy.fft.", "scipy.special.")
+TUPLE_PARAMETERS = ("c_and_lower", "lu_and_piv")
 MAKES_ARRAYS = ("numpy.zeros", "numpy.ones", "numpy.empty", "numpy.full", "numpy.eye")
 
 
@@ -129,12 +129,14 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
     )
     if is_scalar_function or (node.op in ("builtins.max", "builtins.min") and len(types) > 1):
         yield from (Fact(says, t) for t in types if not t.is_container for says in ("scalar", "real"))
-    elif node.op in ("builtins.range", "slice"):
+    elif node.op == "builtins.range":
         yield from (Fact(says, t) for t in types for says in ("scalar", "int"))
     elif node.op in MAKES_ARRAYS and node.args:
         sizes = operands_of(node.args[0], "tuple", "list")
         yield from (Fact(says, type_of(size)) for size in sizes or () for says in ("scalar", "int"))
         yield Fact("key", types[0])
+    elif node.op == "*" and types[1].kind == "sparse" and types[0].kind != "sparse":
+        yield Fact("scalar", types[0])
     elif node.op == "[]":
         yield from _of_subscript(types[0], node.args[1])
     elif node.op.startswith("method.") and call.rule.draws:
@@ -155,15 +157,23 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
             yield Fact("operand" if may_be_list else "numeric", t)
         yield from (Fact("matches", a, b) for a, b in combinations(types, 2) if a.rank and b.rank)
         yield from (Fact("real", t) for t in types if node.op in (*ORDERINGS, "%", "//"))
-    elif node.op.startswith("numpy.") and not any(word in node.op for word in TAKES_SEQUENCES):
-        yield from (Fact("numeric", type_of(call[name])) for name in call.differentiable())
+    elif node.op.startswith(TAKES_ARRAYS):
+        operands = [call[name] for name in call.differentiable() if name not in TUPLE_PARAMETERS]
+        if any(word in node.op for word in TAKES_SEQUENCES):
+            operands = [part for operand in operands for part in operands_of(operand, "tuple", "list") or ()]
+        yield from (Fact("numeric", type_of(operand)) for operand in operands)
+    elif node.op == "@" and node.args[0] == node.args[1]:
+        yield Fact("numeric", types[0])
 
 
 def _of_subscript(base: Type, index: Expr) -> Iterator[Fact]:
     parts = index_parts(index)
     yield from (Fact("key", type_of(part)) for part in parts if not is_op(part, "slice", "field"))
-    if any(is_op(part, "slice") for part in parts):
+    for part in (part for part in parts if is_op(part, "slice")):
         yield Fact("sliced", base)
+        yield from (
+            Fact(says, type_of(end)) for end in operands_of(part, "slice") or () for says in ("scalar", "int")
+        )
     is_positional = [
         is_op(p, "slice") or p in (NONE, Const(...)) or type_of(p).high <= INT and type_of(p).is_numeric
         for p in parts

@@ -50,6 +50,8 @@ def _settled(node: Op) -> Expr:
             return Op("builtins.len", node.args)
         case "[]", (base, Op("field", (Const(name),))) if types[0].items and name in RESULT_FIELDS:
             return item(base, RESULT_FIELDS[name])
+        case "[]", (base, Op("tuple", ())) if types[0].is_numeric:
+            return op("support._copied", base) if types[0].rank == 0 else base
         case "not", (test,) if known(test) is not ...:
             return Const(not known(test))
         case "if", (test, first, second) if known(test) is not ...:

@@ -21,7 +21,7 @@ from adjgen.ir.expressions import (
     substitute,
     walk,
 )
-from adjgen.ir.statements import Assign, Call, Do, If, Loop, Stmt, Temporaries
+from adjgen.ir.statements import Assign, Call, Do, If, Loop, Refused, Stmt, Temporaries
 from adjgen.ir.template import build
 from adjgen.rules.semantics import alias_sources, expansion, has_effect, index_kind, is_active, reads, type_of
 from adjgen.rules.table import bind
@@ -172,6 +172,9 @@ def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         target.type.kind == "list" or (target.type.kind == "unknown" and is_op(stmt.value, "list"))
     ):
         return _extend(target, stmt.value, fresh)
+    if target.type.kind == "sparse" and stmt.op in ("*", "/") and target.type.aliases:
+        message = f"`{stmt.op}=` changes the sparse matrix `{target.id}`, which has another name"
+        return [Refused(stmt.problem(message, f"write `{target.id} = {target.id} {stmt.op} ...`"))]
     if target.type.kind in ("tuple", "list", "inert", "sparse") and (
         target.type.kind != "list" or not target.type.aliases
     ):

@@ -13,6 +13,7 @@ from adjgen.ir.statements import (
     Block,
     Comment,
     Function,
+    Loop,
     Origin,
     Stmt,
     blocks_of,
@@ -120,6 +121,8 @@ class FunctionPrinter(Printer):
                 self.quotes, self._commented = stmt.text == "Reverse sweep", set()
             if stmt.origin and stmt.origin is not last and not isinstance(stmt, Activate):
                 commented += self.comments(stmt, stmt.origin, block)
+            if isinstance(stmt, Loop) and stmt.snapshots and self.quotes:  # for a second differentiation
+                commented.append(Comment(f"adjgen: checkpoint(snapshots={stmt.snapshots})"))
             commented.append(stmt)
             last = stmt.origin or last if not blocks_of(stmt) else None
             yield from ("    " + line if line else "" for new in commented for line in self.lines(new))

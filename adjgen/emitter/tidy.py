@@ -31,6 +31,7 @@ ACTING = (
     "support._expect",
     "support._merged",
     "support._assigned",
+    "support._reverted",
     "support._start",
     "support._unit",
 )

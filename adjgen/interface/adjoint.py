@@ -1,4 +1,4 @@
-"""`NAME_adj` and `NAME_grad`."""
+"""`NAME_adj`, `NAME_grad` and `NAME_hvp`."""
 
 from __future__ import annotations
 
@@ -17,6 +17,11 @@ from adjgen.reverser.transpose import Contribution
 from adjgen.reverser.updates import Updates
 
 RETURN_HAT, VALUE = Name("return", "hat"), Name("result", "value")
+DOCS = {
+    "adj": "Adjoint of `{name}`: the hats of {listed}.",
+    "grad": "The value of `{name}`, and its gradient by {listed}.",
+    "hvp": "The Hessian of `{name}` by {listed}, times the dots.",
+}
 
 
 def _prepared(how: str, hat: Expr, like: Expr, is_numeric: bool) -> Expr:
@@ -28,8 +33,9 @@ def _prepared(how: str, hat: Expr, like: Expr, is_numeric: bool) -> Expr:
 class AdjointEntry:
     """Each parameter's hat is the caller's own array where it can be, and is otherwise added to it at the end."""
 
-    def __init__(self, entry: Entry, linear: Linearized, is_gradient: bool) -> None:
-        self.entry, self.linear, self.is_gradient = entry, linear, is_gradient
+    def __init__(self, entry: Entry, linear: Linearized, mode: str) -> None:
+        self.entry, self.linear, self.mode = entry, linear, mode
+        self.is_gradient = is_gradient = mode != "adj"
         self.function, self.written = entry.variant.function, entry.variant.written
         self.returned = [p for p in entry.differentiated if not is_gradient or p.id in entry.wrt]
         if is_gradient:
@@ -47,7 +53,7 @@ class AdjointEntry:
 
     def build(self, program: ReverseProgram, used_globals: list[Global]) -> tuple[Function, Reversed]:
         tail: Block = (Assign(VALUE, self.function.results[0]),) if self.is_gradient else ()
-        kept = frozenset([(VALUE.key, False), (VALUE.key, True)])
+        kept = frozenset([(VALUE.key, False), (VALUE.key, self.mode == "grad")])
         found = program.settled(lambda: program.reverse(self.linear, self.seed, self.finish, kept, tail=tail))
         start = [*checks(self.entry, used_globals, [p.hat for p in self.keywords]), *self.prologue(found)]
         takes_seed = bool(self.function.results) and not self.is_gradient
@@ -55,12 +61,8 @@ class AdjointEntry:
             Parameter(p.hat, NONE, "keyword") for p in self.keywords
         ]
         listed = ", ".join(f"`{p.id}`" for p in self.returned)
-        doc = (
-            f"The value of `{self.entry.name}`, and its gradient by {listed}."
-            if self.is_gradient
-            else f"Adjoint of `{self.entry.name}`: the hats of {listed}."
-        )
-        name = self.entry.name + ("_grad" if self.is_gradient else "_adj")
+        doc = DOCS[self.mode].format(name=self.entry.name, listed=listed)
+        name = f"{self.entry.name}_{self.mode}"
         return Function(
             name,
             (*self.function.parameters, *keywords),
@@ -171,4 +173,7 @@ class AdjointEntry:
                 else hat
             )
         named = op("dict", *(part for p, hat in zip(self.returned, hats) for part in (Const(p.id), hat)))
-        updates.out.append(Return(op("tuple", VALUE, *hats) if self.is_gradient else named))
+        values = [VALUE, *hats] if self.mode == "grad" else hats
+        updates.out.append(
+            Return(named if self.mode == "adj" else op("tuple", *values) if values[1:] else values[0])
+        )

@@ -28,6 +28,8 @@ def checks(
     for p in names:
         assumed = entry.assumptions.of[p.id]
         declared, facts = assumed.declared, assumed.facts
+        if "random" in facts and p.type.kind == "inert":
+            yield Do(op("support._expect_generator", **{p.id: p}))
         if not p.type.is_numeric:
             checked |= (
                 {p: p.type.kind}

@@ -85,10 +85,13 @@ def analyse_entry(
 ) -> Entry:
     """Infer, conclude what can be about the parameters, and infer again until nothing is new."""
     flags = {key: from_flag(key, text) for key, text in options.declarations}
-    assumptions = deepcopy(known) or Assumptions(
+    assumptions = Assumptions(
         {p.name.id: flags.get(p.name.id) or from_annotation(p.annotation) for p in function.parameters}
     )
     names = list(assumptions.of)
+    if known:
+        assumptions.of |= deepcopy(known.of)
+        assumptions.equal, assumptions.floats = dict(known.equal), set(known.floats)
     wanted = options.wrt or (names[:1] if first_only else names)
     types = None
     while types != (types := tuple(activated(assumptions.type(n), n in wanted) for n in names)):

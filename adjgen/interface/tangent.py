@@ -1,4 +1,4 @@
-"""`NAME_tan` and `NAME_hvp`, and the tangents of helpers."""
+"""`NAME_tan`, and the tangents of helpers."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from adjgen.interface.checks import checks
 from adjgen.interface.entries import Entry
-from adjgen.ir.expressions import NONE, Expr, Global, Name, Op, op
+from adjgen.ir.expressions import NONE, ZERO, Expr, Global, Name, Op, op
 from adjgen.ir.statements import Assign, Block, Call, Do, Function, Parameter, Return, Stmt, rewrite
 from adjgen.ir.template import build
 from adjgen.linearizer.expressions import zeros
@@ -53,9 +53,7 @@ def result_of(function: Function, values: list[Expr]) -> Expr:
     return op("tuple", *values) if function.returns_tuple else (*values, NONE)[0]
 
 
-def entry_tangent(
-    entry: Entry, linear: Linearized, used_globals: list[Global], is_hvp: bool = False
-) -> Function:
+def entry_tangent(entry: Entry, linear: Linearized, used_globals: list[Global]) -> Function:
     function, given = entry.variant.function, entry.differentiated
     written = [p for p in given if p.id in entry.variant.written]
     start: list[Stmt] = list(checks(entry, used_globals, [p.dot for p in written], in_place=True))
@@ -63,8 +61,7 @@ def entry_tangent(
     for p in function.names:
         if not p.type.active or p.id not in linear.useful:
             continue
-        dot = p.dot if p in given else NONE
-        value = build("_given(dot, p)" if p.type.is_numeric else "_each(_given, dot, p)", dot=dot, p=p)
+        value = _checked(p.dot if p in given else NONE, p)
         is_private = p.id in linear.shadows or (p in written and not p.type.is_numeric)
         if is_private and p in written:
             start.append(Assign(p.derived("given"), p.dot))
@@ -79,26 +76,38 @@ def entry_tangent(
         else _public(zeros(name), name)
         for name in function.results
     ]
-    if is_hvp:
-        end = [Return(op("tuple", *dots[1:]) if len(dots) > 2 else dots[1])]
-    else:
-        end.append(
-            Return(op("tuple", result_of(function, list(function.results)), result_of(function, dots)))
-        )
-    keywords = tuple(Parameter(p.dot, None if is_hvp and len(given) == 1 else NONE, "keyword") for p in given)
-    doc = (
-        f"The Hessian of `{entry.name}` times the dots."
-        if is_hvp
-        else f"Tangent of `{entry.name}`: its result, and that result's dot."
-    )
-    name = entry.name + ("_hvp" if is_hvp else "_tan")
+    end.append(Return(op("tuple", result_of(function, list(function.results)), result_of(function, dots))))
     return Function(
-        name,
-        function.parameters + keywords,
+        entry.name + "_tan",
+        (*function.parameters, *(Parameter(p.dot, NONE, "keyword") for p in given)),
         (*start, *written_out(linear.body), *end),
         origin=function.origin,
-        doc=doc,
+        doc=f"Tangent of `{entry.name}`: its result, and that result's dot.",
     )
+
+
+def slope(entry: Entry, linear: Linearized) -> Function:
+    """The derivative of a scalar result along the dots. Its gradient is the Hessian times the dots."""
+    function, (result,) = entry.variant.function, entry.variant.function.results
+    given = [p for p in function.names if p.id in entry.wrt]
+    start = []
+    for p in (p for p in function.names if p.type.active and p.id in linear.useful):
+        value = _checked(p.dot if p in given else NONE, p)
+        start.append(
+            Assign(
+                p.dot,
+                op("support._shadow", p, value) if p.id in linear.shadows else op("support._copied", value),
+            )
+        )
+    dots = (Parameter(p.dot, None if len(given) == 1 else NONE, "keyword") for p in given)
+    end = Return(result.dot if result.type.active else ZERO)
+    return Function(
+        entry.name + "_slope", (*function.parameters, *dots), (*start, *written_out(linear.body), end)
+    )
+
+
+def _checked(dot: Expr, p: Name) -> Expr:
+    return build("_given(dot, p)" if p.type.is_numeric else "_each(_given, dot, p)", dot=dot, p=p)
 
 
 def _public(dot: Expr, value: Name | None) -> Expr:

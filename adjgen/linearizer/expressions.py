@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from adjgen.ir.algebra import total
-from adjgen.ir.expressions import ZERO, Const, Expr, Name, Op, item, op, operands_of, shaped_like
+from adjgen.ir.expressions import NONE, ZERO, Const, Expr, Name, Op, item, op, operands_of, shaped_like
 from adjgen.rules.remedies import unknown_call
 from adjgen.rules.semantics import alias_sources, expansion, is_active, shape_source, type_of
 from adjgen.rules.table import Bound, Unsupported, bind
@@ -44,7 +44,14 @@ def tangent(expr: Expr, ans: Expr | None = None) -> Expr:
         return tangent(same)
     call = bind(expr)
     try:
-        if call is None or (call.rule.elementwise and any(type_of(arg).kind == "inert" for arg in expr.args)):
+        if call is None or (
+            call.rule.elementwise
+            and any(
+                type_of(arg).kind == "inert" and arg != NONE
+                for arg in expr.args[:2]
+                if expr.op in ("+", "%", "*")
+            )
+        ):
             raise Unsupported("it is made into text" if call else "")
         if call.rule.expansion:
             call.fill(call.rule.expansion)  # raises, and says why

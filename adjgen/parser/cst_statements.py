@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from libcst.metadata import CodeRange, MetadataWrapper, PositionProvider
 
 from adjgen.errors import Place, Problem, Refusal
 from adjgen.ir.expressions import NONE, Expr, Name, Op, is_op, number, op
+from adjgen.ir.printer import show
 from adjgen.ir.statements import Assign, Block, Do, If, Origin, Parameter, Return, Stmt, Temporaries, With
 from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
 from adjgen.parser.directives import MARK, read_directive
@@ -26,6 +28,7 @@ from adjgen.parser.syntax import (
     Quoter,
     Unreadable,
     mentioned_in,
+    nodes_in,
 )
 
 TRY_REMEDY = "test for the failure with `if`, or move the block into a helper marked `# adjgen: passive`"
@@ -149,14 +152,15 @@ class Reader(ExpressionReader):
                 yield Assign(Name(identifier(node.name)), self.record(node))
             case cst.Pass():
                 pass
+            case cst.Try(finalbody=None) if all(_gives_up(self.suite(h.body)) for h in node.handlers):
+                # Where the model would give up, the derivative raises.
+                yield With(op("tuple"), self.suite(node.body) + self.suite(node.orelse))
             case _:
                 word = type(node).__name__.lower()
-                yield Do(
-                    Unreadable(
-                        f"this `{word}` statement",
-                        TRY_REMEDY if "try" in word else "move it into a passive helper",
-                    )
-                )
+                remedy = TRY_REMEDY if "try" in word else "move it into a helper marked `# adjgen: passive`"
+                unread = Unreadable(f"this `{word}` statement", remedy)
+                returns = re.search(r"\breturn +\S", self.module.code_for_node(node))
+                yield If(unread, (Return(op("list")),)) if returns else Do(unread)
 
     def cases(self, subject: Expr, cases: Sequence[cst.MatchCase]) -> Block:
         """A `match` on plain values, as a chain of `if` statements."""
@@ -200,6 +204,8 @@ class Reader(ExpressionReader):
         name = identifier(node.name)
         origin = self.origin(node, f"def {name}")
         body = self.suite(node.body)
+        if any(isinstance(part, Unreadable) and part.word == "yield" for part in nodes_in(body)):
+            body += (Return(op("list"), origin=origin),)  # a passive caller gets something
         if node.asynchronous:
             body = (Do(Unreadable("an `async` function", "make it an ordinary function"), origin=origin),)
         decorators = tuple(self.expr(d.decorator) for d in node.decorators)
@@ -240,6 +246,17 @@ def _completed(
 ) -> tuple[tuple[Parameter, ...], Block, tuple[Name, ...], bool]:
     fresh = Temporaries(mentioned_in(body) | {p.name.id for p in parameters})
     return parameters, *structured(body, fresh)
+
+
+def _gives_up(handler: Block) -> bool:
+    """Whether an `except` block ends by raising, or by returning a penalty such as infinity."""
+    last = handler[-1] if handler else None
+    if isinstance(last, Return):
+        return (
+            re.fullmatch(r"return -?(\w+\.(inf|nan)|float\('-?\w+'\)|\d[\d.]{3,}|\de\+\d+)", show(last))
+            is not None
+        )
+    return isinstance(last, Do) and is_op(last.value, "raise")
 
 
 def _imports(node: cst.Import | cst.ImportFrom) -> Iterator[Import]:

@@ -48,7 +48,7 @@ from adjgen.parser.syntax import (
 )
 from adjgen.rules.semantics import is_pure, type_of
 
-ENTRY_CHECKS = ("_expect", "_distinct", "_not_integer", "_need_seed")
+ENTRY_CHECKS = ("_expect", "_expect_generator", "_distinct", "_not_integer", "_need_seed")
 CONTEXTS = ("numpy.errstate", "warnings.catch_warnings", "numpy.printoptions", "scipy.special.errstate")
 
 
@@ -137,11 +137,15 @@ class Lowering(Calls):
         if isinstance(target, Name) and target.id in self.statics:
             self.emit(Assign(target, self.reified(self.closed(self.statics.pop(target.id)))))
         match target:
+            case Op("[]", (Op("attribute.flat"), _)):
+                return self.value(target)
+            case Op("attribute.flat"):
+                return self.value(item(target, op("slice", NONE, NONE, NONE)))
             case Op("[]", (base, index)):
                 return item(
                     self.place(base) if is_op(base, "[]") else _written(self.value(base)), self.value(index)
                 )
-            case Op("attribute.flat" | "attribute.real" | "attribute.imag"):
+            case Op("attribute.real" | "attribute.imag"):
                 return item(self.value(target), Const(...))
             case Op(name, (owner,)) if name.startswith("attribute."):
                 found = self.attribute(self.resolve(owner), name.removeprefix("attribute."))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from adjgen.ir.expressions import ELLIPSIS, NONE, Const, Expr, Op, is_op, item, op
+from adjgen.ir.expressions import ELLIPSIS, NONE, Const, Expr, Name, Op, is_op, item, op
 from adjgen.ir.statements import Assign
 from adjgen.ir.template import build
 from adjgen.parser.scope import Scope
@@ -40,6 +40,11 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
             )
         case "numpy.put_along_axis", (array, index, value, axis) if axis != NONE:
             scope.emit(Assign(item(array, op("support._along_axis", index, axis)), value))
+        case "support._assigned", (Name() as old, value):  # in generated code that is differentiated again
+            new = scope.held(op("support._copied", value), f"{old.id}_new")
+            scope.emit(Assign(old, Const(0.0), "*"))
+            scope.emit(Assign(old, new, "+"))
+            return old
         case _:
             return _with_out(node, options, scope)
     return NONE

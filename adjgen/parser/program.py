@@ -36,6 +36,10 @@ HARMLESS_DECORATORS = (
     "numpy.errstate",
 )
 COMPOSITES_FOLDER = Path(__file__).resolve().parents[1] / "rules" / "composites"
+# Support functions that work on the identity of arrays, which their source does not show.
+STRUCTURAL = (
+    "_merged _merge_at _before _put _take _holder _delivered _restored _snapshot _reverted _mirrored".split()
+)
 MAX_VERSIONS = 200  # of one function; only a recursion that wraps its own argument gets there
 
 
@@ -67,8 +71,10 @@ class Linker:
         assignment = module.assignment(name) if name in module.binders else None
         value = assignment.value if assignment else None
         if isinstance(value, Definition):
-            if module.is_generated and "support." + name in RULES:
+            if module.is_generated and ("support." + name in RULES or name == "_assigned"):
                 return Global("support", name)
+            if module.is_generated and name in STRUCTURAL:
+                return variable
             return (
                 op("closure", Code(value, module, is_top_level=value.name == name))
                 if self._is_plain(module, value)

@@ -206,6 +206,8 @@ class Scope:
 
     def subscript(self, base: Expr, index: Expr) -> Expr:
         match base:
+            case Op("attribute.flat", (array,)):
+                return item(array, op("support._flat_index", op("numpy.shape", array), self.reified(index)))
             case Global("numpy", "r_" | "c_"):
                 return op(base.path, *index_parts(self.reified(index)))
             case Op("packed", items, ()) if isinstance(index, Const) and index.value in range(

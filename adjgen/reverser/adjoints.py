@@ -180,9 +180,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
             base = alias_sources(stmt.source)[0]
             assert isinstance(base, Name)
             updates.add_all(self.contributions(stmt, name.hat, updates))
-            updates.out = [
-                If(op("not", op("numpy.may_share_memory", name.hat, base.hat)), tuple(updates.out))
-            ]
+            updates.out = [If(op("not", op("support._is_view", name.hat, base.hat)), tuple(updates.out))]
         elif not stmt.is_surely_view:
             for contribution in self.transposer.pull(stmt.value, name.hat, False):
                 self.give(contribution, updates)

@@ -198,7 +198,7 @@ class Recorder:
             if name.type.aliases:
                 self.undo(
                     Assign(
-                        name, op("support._assigned", name, self.saved(stmt, name, copied(old), stmt.origin))
+                        name, op("support._reverted", name, self.saved(stmt, name, copied(old), stmt.origin))
                     ),
                     stmt.origin,
                 )

@@ -144,7 +144,9 @@ class Transposer:
         for name in _linear_parameters(call):
             hat = self.transposed(call, name, flow.hat)
             hat = (operands_of(hat, "support._spread") or (hat,))[0]
+            operand = type_of(primal_of(call[name]))
             dtype = flow.dtype if hat is flow.hat or call.rule.selects else _widest(flow.dtype, type_of(hat))
+            dtype = some() if type_of(call.node).is_real and not operand.is_real else dtype
             yield from self.descend(
                 call[name], replace(flow, hat=hat, dtype=dtype, is_sparse=flow.is_sparse or call.rule.selects)
             )
@@ -153,7 +155,7 @@ class Transposer:
         result = primal_of(call.node)
         hat, is_partial = self.fitted(flow, call.node, is_leaf=False)
         hat = shaped_like(op("support._spread", hat, self.like(result)) if is_partial else hat, result)
-        is_holder = not type_of(result).is_numeric and call.rule.view
+        is_holder = not type_of(result).is_numeric and call.rule.view and flow.dtype == type_of(flow.frame)
         dtype = _widest(
             flow.dtype,
             *(

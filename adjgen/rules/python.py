@@ -286,12 +286,20 @@ constant("support._zeros", _like, "like", **LIKE)
 constant("support._outline", pointwise(), "*like", **LIKE)
 constant("support._zero_tree", lambda call: type_of(call["like"]), "like", **LIKE)
 linear("support._shadow(like, a=None)", lambda call: type_of(call["like"]), a="hat", **LIKE)
-linear("support._given support._start(a, like)", _like, a="hat", view=True, **LIKE)
-linear("support._seed(a, like)", _like, a="hat", **LIKE)
+linear("support._given(a, like)", _like, a="hat", view=True, **LIKE)
+linear("support._start(a, like)", _like, a="np.conj(hat)", view=True, **LIKE)
+linear("support._seed(a, like)", _like, a="np.conj(hat)", **LIKE)
+linear("support._conjugated(a)", _copy, a="np.conj(hat)", view=True)
+linear("support._laid_out_like(like, a)", _copy, a="hat", **LIKE)
+linear("support._view(a, value, base)", _copy, a="hat", view=True, cheap=True)
+linear("support._grown(a, like)", _like, a="_unbroadcast(hat, a)", view=True, **LIKE)
+linear("support._public(a, like=None)", fixed("unknown"), a="hat", view=True, **LIKE)
+linear("support._overwritten(a, like)", _copy, a="hat", view=True, **LIKE)
+linear("support._each(prepare, a, like)", fixed("unknown"), a="hat", view=True, **LIKE)
+constant("support._unit", fixed("scalar", FLOAT))
 linear(
     "support._surviving(a, index)", indexed, a="_scatter(hat * _surviving(_spread(1.0, a), index), index, a)"
 )
-linear("support._assigned(like, a)", lambda call: type_of(call["like"]), a="hat", view=True)
 
 # Functions under a directive. Their results and the arguments that they write come in one tuple.
 

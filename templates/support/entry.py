@@ -62,6 +62,15 @@ def _expect(**arguments):
     return values[0] if len(values) == 1 else values
 
 
+def _expect_generator(**arguments):
+    """Check that the methods that were taken for random draws are."""
+    for name, value in arguments.items():
+        if not (
+            value is None or value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+        ):
+            raise TypeError(f"`{name}` is {type(value).__name__}, but is used as a random generator")
+
+
 def _leaves(tree):
     """The numbers and arrays in nested containers."""
     items = tree.values() if isinstance(tree, dict) else tree if isinstance(tree, (list, tuple)) else None

@@ -22,12 +22,23 @@ def _shadow(like, values=None):
 
 def _view(derivative, value, base):
     """The derivative of `value`: a view if `value` is one of `base`, and otherwise a copy."""
+    if isinstance(value, (list, tuple)):
+        return _Items([_view(part, piece, base) for part, piece in zip(derivative, value)], value)
     if not (
         isinstance(base, np.ndarray) and isinstance(value, np.ndarray) and np.may_share_memory(value, base)
     ):
         return _shadow(value, derivative)
     derivative.flags.writeable = True  # a diagonal is not, at first
     return derivative
+
+
+def _is_view(hat, base):
+    """Whether `_view` gave a view, so that what was added to it is in `base` already."""
+    return (
+        any(_is_view(part, base) for part in hat)
+        if isinstance(hat, list)
+        else isinstance(base, np.ndarray) and np.may_share_memory(hat, base)
+    )
 
 
 def _holder(hats, like):
@@ -38,11 +49,16 @@ def _holder(hats, like):
 
 
 def _assigned(old, new):
-    """`new`, in the memory of `old` if both are arrays: `x += y` changes an array and rebinds a scalar."""
-    if not (isinstance(old, np.ndarray) and (isinstance(new, np.ndarray) or old.ndim == 0)):
+    """`new`, in the memory of `old` if that is an array: `x += y` changes an array and rebinds a scalar."""
+    if not isinstance(old, np.ndarray):
         return new
     old[...] = new
     return old
+
+
+def _reverted(current, old):
+    """Take back `x += y`."""
+    return _assigned(current, old) if isinstance(old, np.ndarray) else old
 
 
 def _grown(derivative, value):

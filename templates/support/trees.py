@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from templates.support.arrays import _unbroadcast
+from templates.support.arrays import _unbroadcast, _zeros
 
 
 class _Items(list):
@@ -86,7 +86,8 @@ def _zero_tree(like):
 
     def zeros(leaf, _):
         if isinstance(leaf, (np.ndarray, np.inexact, float, complex)):
-            return np.zeros_like(leaf, np.result_type(leaf, 0.0))[()]
+            return _zeros(leaf)
+        leaf = leaf.U if hasattr(leaf, "perm_r") else leaf  # SuperLU stands for its matrix
         return np.zeros(leaf.shape, np.result_type(leaf.dtype, 0.0)) if hasattr(leaf, "toarray") else 0
 
     return _mirrored(zeros, like)
