@@ -56,7 +56,7 @@ constant(
     "numpy.round numpy.around method.round",
     _rounded,
     "a, decimals=0",
-    view=lambda call: as_number(call["a"]).is_discrete,
+    view=lambda call: as_number(call["a"]).low < FLOAT,  # integers may come back as they are
 )
 BITWISE = "bitwise_and bitwise_or bitwise_xor invert left_shift right_shift gcd lcm"
 constant(_in("numpy", BITWISE), pointwise(BOOL, INT))

@@ -290,7 +290,7 @@ REDUCERS = {
 }
 for _ufunc, _name in REDUCERS.items():
     same_as(f"numpy.{_ufunc}.{REDUCE}", _reducer(_name))
-same_as(f"numpy.hypot.{REDUCE}", f"np.sqrt(np.sum(np.square(a), {AXES}))")
+same_as(f"numpy.hypot.{REDUCE}", lambda call: f"np.sqrt(np.sum(np.square(a){_along(call)}))")
 nonlinear(
     f"numpy.logaddexp.{REDUCE}",
     reduced(FLOAT),

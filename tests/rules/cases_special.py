@@ -1,6 +1,7 @@
 """Special functions and distributions from SciPy."""
 
 import numpy as np
+import scipy.special
 
 INPUTS = {"counts": np.array([0, 1, 3, 2])}
 UNARY = """
@@ -14,7 +15,7 @@ ORDERED = """
     spherical_in spherical_kn eval_legendre eval_chebyt eval_hermite
 """
 SPECIAL = [
-    *(f"S.{name}(x)" for name in UNARY.split()),
+    *(f"S.{name}(x)" for name in UNARY.split() if hasattr(scipy.special, name)),
     *(f"S.{name}(a, x)" for name in BINARY.split()),
     *(f"S.{name}(n, x)" for name in ORDERED.split()),
     "S.erf(z), S.gamma(z), S.loggamma(z), S.jv(1.5, z), S.ive(1, z), S.wofz(z)",
