@@ -21,13 +21,19 @@ def partly_linear(
 
 
 def derivative(signature: str, result: Result, transpose: Formula, at: str = "") -> None:
-    """A support function that is linear in its first argument, and is taken `at` the ones named."""
+    """A support function that is linear in its first argument, and is taken `at` the ones named.
+
+    Second derivatives come from its source.
+    """
 
     def refuse(call: Bound) -> str:
         raise Unsupported(f"`{call.node.op.removeprefix('support.')}` has no derivative of a higher order")
 
     first = signature.partition("(")[2].partition(",")[0]
-    partly_linear("support." + signature, result, {first: transpose}, **dict.fromkeys(at.split(), refuse))
+    tangents = dict.fromkeys(at.split(), refuse)
+    rule(
+        "support." + signature, result, transposes={first: transpose}, tangents=tangents, first_order=bool(at)
+    )
 
 
 def literal(call: Bound, name: str, *allowed: Any) -> Any:
