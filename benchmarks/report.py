@@ -49,6 +49,7 @@ def draw(rows: dict[str, Row], file: Path) -> None:
     axes.set(xscale="log", xlabel="milliseconds for one gradient (left is faster)")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(-0.6, len(names) - 0.4)
     axes.grid(color="#e6e6e6")
     axes.spines[["top", "right"]].set_visible(False)
     chart.legend(loc="outside upper center", ncols=5, frameon=False)
