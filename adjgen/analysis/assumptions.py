@@ -65,13 +65,14 @@ class Assumptions:
             size=self._resolved(Size(symbol)) if found.is_scalar and high == INT else None,
             origins=frozenset([symbol] if low < FLOAT <= high else []),
             single=bool(declared and declared.dtype in ("float32", "complex64")),
-            optional=True,
+            optional=not declared or declared.is_optional,
         )
 
     def _size(self, parameter: Argument, axis: int, declared: int | str | None) -> Size:
         if isinstance(declared, int):
             return Size(None, declared)
-        is_integer = declared in self.of and self.of[str(declared)].declared == Declared("scalar", "int", ())
+        other = self.of[declared].declared if declared and declared in self.of else None
+        is_integer = other and other.kind == "scalar" and DTYPES.get(other.dtype or "") == INT
         named = Argument(declared) if declared and is_integer else declared
         return self._resolved(Size(named or Axis(parameter, axis)))
 
@@ -92,6 +93,13 @@ class Assumptions:
                     fact.of.complex_if or (fact.of.origins if fact.of.is_real else ())
                 ):
                     assumed.facts.add(fact.says)
+            elif fact.says == "element":
+                found = self._found(extent.rest for extent in fact.of.shape if not extent.sizes)
+                self.learn(
+                    fact._replace(says="scalar")
+                    for _, depth in list(found)
+                    if depth > 1 and len(fact.of.shape) == 1
+                )
             else:
                 self._learn_of_shape(fact)
 

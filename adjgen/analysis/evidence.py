@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from adjgen.ir.expressions import NONE, Const, Expr, Op, index_parts, is_op, operands_of, walk
 from adjgen.ir.statements import Assign, Block, If, Loop, Stmt, blocks_of, expressions_of
 from adjgen.ir.types import FLOAT, INT, Type
-from adjgen.rules.semantics import is_active, type_of
+from adjgen.rules.semantics import expansion, is_active, type_of
 from adjgen.rules.table import bind
 
 ORDERINGS = ("<", "<=", ">", ">=")
@@ -50,11 +50,23 @@ class Fact(NamedTuple):
     """`says` holds of the value of type `of`.
 
     "operand" is a number or an array, unless it is a list that `+` or `*` would treat as one.
+    "element": it is updated, which nobody means to do to `a[i, j]` through a view.
     "float": an integer array would drop what is stored in it. "matches": it broadcasts with `other`.
     """
 
     says: Literal[
-        "scalar", "real", "int", "key", "numeric", "operand", "stored", "sliced", "float", "random", "matches"
+        "scalar",
+        "element",
+        "real",
+        "int",
+        "key",
+        "numeric",
+        "operand",
+        "stored",
+        "sliced",
+        "float",
+        "random",
+        "matches",
     ]
     of: Type
     other: Type | None = None
@@ -116,11 +128,20 @@ def _of_assignment(stmt: Assign) -> Iterator[Fact]:
             yield Fact("float", base)
     if stmt.op in ("+", "-", "*", "/", "**"):
         yield from _of_operation(stmt.updated)
+        yield from [Fact("element", stmt.before)] if stmt.before else []
 
 
 def _of_operation(node: Expr) -> Iterator[Fact]:
     if not isinstance(node, Op) or not (call := bind(node)):
         return
+    if (same := expansion(node)) is not None and not node.op.startswith("builtins."):
+        yield from (
+            fact
+            for part in walk(same)
+            if part not in node.operands
+            for fact in _of_operation(part)
+            if fact.says == "numeric"
+        )
     types = [type_of(operand) for operand in node.args]
     is_scalar_function = node.op.startswith("math.") and node.op not in (
         "math.fsum",

@@ -161,7 +161,8 @@ class Inference:
 
     def store(self, stmt: Assign, root: Name) -> Block:
         in_array = stmt.op == "at" or (stmt.op not in ("append", "del") and stores_into_array(stmt.target))
-        before = self.change(stmt, root, is_active(stmt.value), in_array)
+        may_be_array = stmt.op not in ("append", "del") and not root.type.is_container
+        before = self.change(stmt, root, is_active(stmt.value), in_array or may_be_array)
         if not in_array:
             held = self.state.sharing(stmt.value)
             holders = [root.id, *self.state[root.id].aliases]

@@ -13,7 +13,7 @@ from adjgen.analysis.inference import Inference
 from adjgen.analysis.liveness import live_before
 from adjgen.analysis.signatures import Translation
 from adjgen.analysis.state import CALLER, Classes, State
-from adjgen.ir.expressions import Name, op
+from adjgen.ir.expressions import Global, Name, op, walk
 from adjgen.ir.statements import (
     Assign,
     Block,
@@ -22,6 +22,7 @@ from adjgen.ir.statements import (
     Parameter,
     Refused,
     Temporaries,
+    expressions_of,
     rebound_by,
     statements_in,
     variables_of,
@@ -50,6 +51,7 @@ class Variant:
     shadows: frozenset[str] = frozenset()
     has_effects: bool = False
     is_exposed: bool = False
+    is_entry: bool = field(default=False, compare=False)
     is_recursive: bool = field(default=False, compare=False)
     facts: list[Fact] = field(default_factory=list, compare=False)
     classes: Classes = field(default_factory=Classes, compare=False)
@@ -103,6 +105,16 @@ class Analyser:
         self._stack.pop()
         self.variants[key] = found
         return key
+
+    def globals_of(self, key: str) -> list[Global]:
+        """The user's globals that a variant reads, itself or through its helpers."""
+        keys, found = [key], []
+        for stmt in (stmt for each in keys for stmt in statements_in(self.variants[each].function.body)):
+            found += [
+                node for node in walk(*expressions_of(stmt)) if isinstance(node, Global) and node.is_users
+            ]
+            keys += [stmt.callee] if isinstance(stmt, Call) and stmt.callee not in keys else []
+        return list(dict.fromkeys(found))
 
     def _variant(self, function: Function, signature: Signature) -> Variant:
         is_active = any(t.active for t in signature.types)
@@ -181,6 +193,7 @@ class Analyser:
             frozenset(shadows),
             found.has_effects,
             signature.is_exposed,
+            is_entry=signature.is_entry,
             facts=list(dict.fromkeys(facts_of(typed_body, found.call_facts))),
             classes=found.classes,
         )

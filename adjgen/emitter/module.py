@@ -36,6 +36,9 @@ def module_text(
         FunctionPrinter(function, imports, names, avoided).definition(function) for function in functions
     ]
     support, needed = gather(imports.support)
+    # A decorator must be defined before it is used.
+    definitions[:0] = [text for text in support if text.startswith("def _compiled(")]
+    support = [text for text in support if text not in definitions]
     statements = imports.statements | needed
     paths = sorted({folders[module] for module in imports.user_modules if module in folders})
     statements |= {"import sys", "from pathlib import Path"} if paths else set()

@@ -123,8 +123,14 @@ class FunctionPrinter(Printer):
                 commented += self.comments(stmt, stmt.origin, block)
             if isinstance(stmt, Loop) and stmt.snapshots and self.quotes:  # for a second differentiation
                 commented.append(Comment(f"adjgen: checkpoint(snapshots={stmt.snapshots})"))
-            commented.append(stmt)
-            last = stmt.origin or last if not blocks_of(stmt) else None
+            commented += (
+                [stmt]
+                if stmt is not block[0] or not isinstance(stmt, Comment)
+                else []
+                if stmt.is_heading
+                else [stmt]
+            )
+            last = stmt.origin or (None if blocks_of(stmt) else last)
             yield from ("    " + line if line else "" for new in commented for line in self.lines(new))
             commented.clear()
         if all(isinstance(stmt, Comment | Activate) for stmt in block):
@@ -141,7 +147,6 @@ class FunctionPrinter(Printer):
             and origin.quote
             and is_derived
             and not origin.quote.startswith("def ")
-            and not (blocks_of(stmt) and origin.quote.endswith(":"))
             and not origin.quote.endswith(":")
         ):
             quote = origin.quote if len(origin.quote) <= MAX_QUOTE else origin.quote[:MAX_QUOTE] + " ..."
@@ -149,7 +154,8 @@ class FunctionPrinter(Printer):
 
     def definition(self, function: Function) -> str:
         doc = [f'    """{function.doc}"""'] if function.doc else []
-        return "\n".join([f"def {self.signature(function)}:", *doc, *self.block(function.body)])
+        decorator = [f"@{self.expr(function.decorator)}"] if function.decorator else []
+        return "\n".join([*decorator, f"def {self.signature(function)}:", *doc, *self.block(function.body)])
 
 
 def _harmless(text: str) -> str:

@@ -6,7 +6,7 @@ import ast
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 from adjgen.resources import TEMPLATES
 
@@ -17,6 +17,10 @@ TOP_LEVEL = re.compile(r"^(?:(?:@.*\n)*(?:def|class) (_\w+)|(_\w+) = )", re.MULT
 class Support:
     text: str
     imports: tuple[str, ...]  # those of its file
+
+    @cached_property
+    def words(self) -> set[str]:
+        return {node.id for node in ast.walk(ast.parse(self.text)) if isinstance(node, ast.Name)}
 
 
 @cache
@@ -38,7 +42,7 @@ def gather(names: Iterable[str]) -> tuple[list[str], set[str]]:
         if (name := waiting.pop()) not in chosen:
             chosen.add(name)
             support = catalogue()[name]
-            words = {node.id for node in ast.walk(ast.parse(support.text)) if isinstance(node, ast.Name)}
+            words = support.words
             waiting += words & catalogue().keys()
             for line in support.imports:
                 head, _, members = line.partition("import ")

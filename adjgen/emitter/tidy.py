@@ -14,6 +14,7 @@ from adjgen.ir.statements import (
     Function,
     If,
     Loop,
+    Return,
     Stmt,
     expressions_of,
     rebound_by,
@@ -59,6 +60,9 @@ def tidied(function: Function) -> Function:
     position = next(
         (k for k, stmt in enumerate(body) if not is_op(getattr(stmt, "value", None), "support._expect")), 0
     )
+    match body[-2:]:
+        case (Assign(Name() as name, value, "") as last, Return(returned)) if returned == name:
+            body = (*body[:-2], Return(value, origin=last.origin))
     return function.but(body=(*body[:position], *start, *body[position:]))
 
 

@@ -57,9 +57,11 @@ class AdjointEntry:
         found = program.settled(lambda: program.reverse(self.linear, self.seed, self.finish, kept, tail=tail))
         start = [*checks(self.entry, used_globals, [p.hat for p in self.keywords]), *self.prologue(found)]
         takes_seed = bool(self.function.results) and not self.is_gradient
-        keywords = [Parameter(RETURN_HAT, None, "keyword")] * takes_seed + [
-            Parameter(p.hat, NONE, "keyword") for p in self.keywords
-        ]
+        keywords = [
+            Parameter(
+                RETURN_HAT, None if any(r.type.active for r in self.function.results) else NONE, "keyword"
+            )
+        ] * takes_seed + [Parameter(p.hat, NONE, "keyword") for p in self.keywords]
         listed = ", ".join(f"`{p.id}`" for p in self.returned)
         doc = DOCS[self.mode].format(name=self.entry.name, listed=listed)
         name = f"{self.entry.name}_{self.mode}"

@@ -1,15 +1,15 @@
-"""Choose the functions to differentiate, and analyse each as it will be called from outside."""
+"""Analyse a function as it will be called from outside."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from adjgen.analysis.assumptions import Assumptions
 from adjgen.analysis.program import Analyser, Signature, Variant
 from adjgen.errors import Problem, Refusal, did_you_mean
-from adjgen.ir.expressions import Name, Op
+from adjgen.ir.expressions import NONE, Name, Op
 from adjgen.ir.statements import Function
 from adjgen.ir.types import activated
 from adjgen.options import Options
@@ -19,10 +19,8 @@ from adjgen.parser.program import Linker
 from adjgen.parser.statics import CannotRead, Code
 from adjgen.parser.syntax import Definition
 
-SKIPPED = ("_", "example_", "test_")
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     name: str
     key: str  # of its variant
@@ -39,13 +37,13 @@ class Entry:
             if p.type.active and p.id in (*self.wrt, *self.variant.seeded)
         ]
 
+    def problem(self, message: str, remedy: str, word: str = "") -> Problem:
+        assert self.variant.function.origin is not None
+        return self.variant.function.origin.problem(message, remedy, word)
+
     @property
     def has_output(self) -> bool:
         return any(t.active for t in self.variant.results) or bool(self.variant.seeded)
-
-
-def is_default(name: str) -> bool:
-    return name != "main" and not name.startswith(SKIPPED)
 
 
 def read_entry(linker: Linker, module: Module, name: str) -> Function:
@@ -89,6 +87,9 @@ def analyse_entry(
         {p.name.id: flags.get(p.name.id) or from_annotation(p.annotation) for p in function.parameters}
     )
     names = list(assumptions.of)
+    for p, assumed in zip(function.parameters, assumptions.of.values()):
+        if assumed.declared and p.default == NONE:
+            assumed.declared = replace(assumed.declared, is_optional=True)
     if known:
         assumptions.of |= deepcopy(known.of)
         assumptions.equal, assumptions.floats = dict(known.equal), set(known.floats)
@@ -106,22 +107,3 @@ def analyse_entry(
     )
     wrt = tuple(n for n in wanted if n in names and types[names.index(n)].active)
     return Entry(name, key, variant, assumptions, wrt)
-
-
-def option_problems(entries: list[Entry], options: Options) -> Iterator[Problem]:
-    known = list(dict.fromkeys(name for entry in entries for name in entry.assumptions.of))
-    for flag, names in (("--wrt", options.wrt), ("--arg", [name for name, _ in options.declarations])):
-        for name in names:
-            if name not in known:
-                yield Problem(
-                    f"{flag} names `{name}`, which is no parameter of the functions to differentiate",
-                    did_you_mean(name, known),
-                )
-            elif flag == "--wrt" and not any(name in entry.wrt for entry in entries):
-                origin = next(e.variant.function.origin for e in entries if name in e.assumptions.of)
-                assert origin is not None
-                yield origin.problem(
-                    f"`{name}` holds no floats: it is declared or used as an integer or a key",
-                    "leave it out of --wrt",
-                    name,
-                )

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from adjgen.analysis.program import Analyser, Signature
+from adjgen.emitter.tidy import tidied
 from adjgen.interface.tangent import helper_tangent
 from adjgen.ir.expressions import Expr, Global, Op, op, walk
 from adjgen.ir.printer import Printer
@@ -32,10 +33,9 @@ class Helpers:
         self,
         analyser: Analyser,
         reverser: ReverseProgram,
-        finish: Callable[[Function], Function],
         reserved: Iterable[str],
     ) -> None:
-        self.analyser, self.reverser, self.finish = analyser, reverser, finish
+        self.analyser, self.reverser = analyser, reverser
         self.functions: list[Function] = []
         self.names: dict[str, str] = {}
         self.taken = set(reserved)
@@ -43,7 +43,7 @@ class Helpers:
 
     def completed(self, function: Function) -> Function:
         """`function` as it will be printed, once all that it calls has been gathered."""
-        function = self.finish(function.but(body=rewrite(function.body, self._as_written)))
+        function = tidied(function.but(body=rewrite(function.body, self._as_written)))
         for stmt in statements_in(function.body):
             called = [
                 node.op.removeprefix("program.")
@@ -78,7 +78,9 @@ class Helpers:
         name = self.names[key] = next(name for name in numbered if name not in self.taken)
         self.taken.add(name)
         position = len(self.functions)
-        function = self.completed(self._generated(variant, suffix).but(name=key))
+        function = self.completed(
+            self._generated(variant, suffix).but(name=key, source=variant * ("#" in variant))
+        )
         # Variants of one function often come out the same.
         text = _Keyed({**self.names, key: "itself"}).function(function)
         is_recursive = "#" in variant and self.analyser.variants[variant].is_recursive

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 
 from adjgen.interface.entries import Entry
@@ -43,16 +44,13 @@ def report(program: LinearProgram, key: str, found: Reversed | None, entry: Entr
             if name.type.value is not None
             else types.get(name.id, plain)
         )
-    parameters = {p.id for p in function.names}
+    quotes = " ".join(stmt.origin.quote for stmt in statements_in(function.body) if stmt.origin)
+    own = set(re.findall(r"\w+", quotes)) - {"_", *(p.id for p in function.names)}
     return FunctionReport(
         entry.name if entry else function.name,
         entry is not None,
         tuple(_variable(p.id, p.type, entry) for p in function.names),
-        tuple(
-            _variable(name, found, None)
-            for name, found in types.items()
-            if name not in parameters and name != "_"
-        ),
+        tuple(_variable(name, found, None) for name, found in types.items() if name in own),
         entry.wrt if entry else tuple(p.id for p in function.names if p.type.active),
         tuple(p.id for p in function.names if p.id in variant.written),
         bool(function.results),
@@ -117,7 +115,7 @@ def _histories(found: Reversed) -> list[History]:
                 show(name),
                 name.id,
                 tuple(dict.fromkeys(quotes)),
-                show(reader).split("\n")[0],
+                re.sub(r"(\w+)#\d+/(\w+)", r"_\1_\2", show(reader).split("\n")[0]),
                 loop and partial(loop.locate, ""),
             )
         )

@@ -15,11 +15,13 @@ from adjgen.linearizer.program import Linearized
 from adjgen.linearizer.tangents import Tangent, TangentCall
 
 
-def written_out(body: Block) -> Block:
-    return rewrite(body, lambda stmt: [new.but(origin=stmt.origin) for new in _written(stmt)])
+def written_out(linear: Linearized) -> Block:
+    return rewrite(
+        linear.body, lambda stmt: [new.but(origin=stmt.origin) for new in _written(stmt, linear.in_loops)]
+    )
 
 
-def _written(stmt: Stmt) -> Iterator[Stmt]:
+def _written(stmt: Stmt, in_loops: bool) -> Iterator[Stmt]:
     if isinstance(stmt, TangentCall):
         targets, args = (
             (*stmt.targets, *(n.dot for n in stmt.outputs)),
@@ -29,7 +31,7 @@ def _written(stmt: Stmt) -> Iterator[Stmt]:
     elif isinstance(stmt, Tangent) and stmt.op == "grow":
         yield Assign(stmt.target, op("support._grown", stmt.target, stmt.variable.primal))
     elif isinstance(stmt, Tangent) and stmt.how != "swap":
-        steps, (value,) = with_temporaries(stmt.variable, [stmt.value])
+        steps, (value,) = with_temporaries(stmt.variable, [stmt.value], in_loops)
         yield from steps
         yield from [stmt.but(value=value).written()] if value != stmt.target or stmt.op else []
     else:
@@ -44,7 +46,7 @@ def helper_tangent(key: str, linear: Linearized) -> Function:
     return Function(
         key + "/tan",
         tuple(map(Parameter, parameters)),
-        (*written_out(linear.body), *end),
+        (*written_out(linear), *end),
         origin=function.origin,
     )
 
@@ -80,7 +82,7 @@ def entry_tangent(entry: Entry, linear: Linearized, used_globals: list[Global]) 
     return Function(
         entry.name + "_tan",
         (*function.parameters, *(Parameter(p.dot, NONE, "keyword") for p in given)),
-        (*start, *written_out(linear.body), *end),
+        (*start, *written_out(linear), *end),
         origin=function.origin,
         doc=f"Tangent of `{entry.name}`: its result, and that result's dot.",
     )
@@ -101,9 +103,7 @@ def slope(entry: Entry, linear: Linearized) -> Function:
         )
     dots = (Parameter(p.dot, None if len(given) == 1 else NONE, "keyword") for p in given)
     end = Return(result.dot if result.type.active else ZERO)
-    return Function(
-        entry.name + "_slope", (*function.parameters, *dots), (*start, *written_out(linear.body), end)
-    )
+    return Function(entry.name + "_slope", (*function.parameters, *dots), (*start, *written_out(linear), end))
 
 
 def _checked(dot: Expr, p: Name) -> Expr:

@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
-from adjgen.ir.expressions import Const, Expr, Op, number, op
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, number, op
+from adjgen.ir.types import BOOL
+
+FLOATING = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "sum", "mean")
 
 
 def _exact(expr: Expr) -> Fraction | None:
@@ -36,13 +39,30 @@ def unsigned(expr: Expr) -> tuple[bool, Expr]:
     return False, expr
 
 
+def may_be_mask(expr: Expr) -> bool:
+    """Whether a factor may be boolean, which NumPy will not negate, and adds as `or`."""
+    if not isinstance(expr, Op):
+        return isinstance(expr, Name | Global) and expr.type.low == BOOL
+    if expr.op == "[]":
+        return may_be_mask(expr.args[0])
+    if expr.op in ("+", "*"):
+        return all(map(may_be_mask, expr.args))
+    return expr.op not in ("-", "/", "**", "neg", "builtins.len") and not expr.op.endswith(FLOATING)
+
+
+def _starts_with_mask(expr: Expr) -> bool:
+    while isinstance(expr, Op) and expr.op in ("*", "/"):
+        expr = expr.args[0]
+    return may_be_mask(expr)
+
+
 def negate(expr: Expr) -> Expr:
     negative, positive = unsigned(expr)
     if negative:
         return positive
     if (value := number(expr)) is not None:
         return Const(-value)
-    if isinstance(expr, Op) and expr.op in ("*", "/"):
+    if isinstance(expr, Op) and expr.op in ("*", "/") and not _starts_with_mask(expr):
         return op(expr.op, negate(expr.args[0]), expr.args[1])
     return op("neg", expr)
 

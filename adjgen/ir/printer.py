@@ -48,7 +48,7 @@ class Printer:
     """Prints names as they are. The emitter's subclass chooses imports and avoids clashes."""
 
     def local(self, name: Name) -> str:
-        return f"{name.id}_{name.role}" if name.role else name.id
+        return f"{name.id}_{name.role}" if name.role.strip("_") else name.id
 
     def outer(self, name: Global) -> str:
         module = {"numpy": "np", "builtins": "", "support": "", "program": ""}.get(name.module, name.module)

@@ -170,6 +170,8 @@ class Function:
     original: Callable[[tuple[Expr, ...]], Expr] | None = None  # calls the code that it was read from
     directive: Op | None = None  # custom(...) or implicit(...), which stands in for the body
     doc: str = ""
+    source: str = ""  # the key of the analysed function that a generated one derives from
+    decorator: Expr | None = None
 
     def but(self, **changes: Any) -> Self:
         return replace(self, **changes)

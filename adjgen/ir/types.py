@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from adjgen.ir.shapes import Axis, Shape, Size, broadcast, rank_of, shape_of, sizes_of, unknown_shape
@@ -44,7 +44,9 @@ class Type:
     aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
 
     def but(self, **changes: Any) -> Type:
-        return replace(self, **changes)
+        changed = object.__new__(Type)  # `dataclasses.replace` would take a tenth of the compiler's time
+        changed.__dict__.update(self.__dict__, **changes)
+        return changed
 
     @property
     def rank(self) -> int | None:

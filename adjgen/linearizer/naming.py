@@ -19,6 +19,7 @@ WORDS = {
     "neg": "factor",
     "@": "product",
 }
+CHEAP_IN_LOOPS = {"+", "-", "*", "neg", "<", ">", "numpy.roll"}
 FREE = (
     "slice",
     "tuple",
@@ -34,7 +35,8 @@ FREE = (
 )
 
 
-def with_temporaries(subject: Name, values: Sequence[Expr]) -> tuple[list[Stmt], list[Expr]]:
+def with_temporaries(subject: Name, values: Sequence[Expr], in_loops: bool) -> tuple[list[Stmt], list[Expr]]:
+    """`in_loops`: the values will be written as loops, where a little arithmetic beats one more array."""
     roles = Temporaries(name.role for name in names_in(*values))
 
     def name(node: Op) -> Name | None:
@@ -45,6 +47,10 @@ def with_temporaries(subject: Name, values: Sequence[Expr]) -> tuple[list[Stmt],
             or node.op == "[]"
             or (node.op in WORDS and not any(isinstance(a, Op) and a.op != "[]" for a in node.args))
         )
+        steps = [
+            part.op for part in walk(node) if isinstance(part, Op) and part.op != "[]" and type_of(part).rank
+        ]
+        is_trivial |= in_loops and 0 < len(steps) < 5 and set(steps) <= CHEAP_IN_LOOPS
         if (
             is_view
             or is_trivial
@@ -60,7 +66,13 @@ def with_temporaries(subject: Name, values: Sequence[Expr]) -> tuple[list[Stmt],
         word = WORDS.get(node.op) or (
             hint_of(node) if "." in node.op else "mask" if found.is_discrete else "part"
         )
-        return Name(subject.id, roles(f"part_{carried}" if carried else word).id, found)
+        others = (n.id for n in walk(node) if isinstance(n, Name) and not n.role and n.id != subject.id)
+        words = (
+            [f"{w}_{carried}" for w in ("part", *others)]
+            if carried
+            else [word, *(f"{word}_{w}" for w in others)]
+        )
+        return Name(subject.id, roles(next((w for w in words if w not in roles.taken), words[0])).id, found)
 
     steps, rebuilt = shared(values, name)
     return [Assign(target, value) for target, value in steps], rebuilt

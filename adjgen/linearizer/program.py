@@ -21,6 +21,7 @@ class Linearized:
     body: Block
     shadows: frozenset[str]
     useful: frozenset[str]  # the parameters whose tangents matter
+    in_loops: bool  # array operations will be written as loops
     undefined: list[Problem] = field(default_factory=list)  # tangents that are needed, and have no rule
 
     @property
@@ -33,8 +34,8 @@ class Linearized:
 
 
 class LinearProgram:
-    def __init__(self, variants: Mapping[str, Variant]) -> None:
-        self.variants = variants
+    def __init__(self, variants: Mapping[str, Variant], in_loops: bool) -> None:
+        self.variants, self.in_loops = variants, in_loops
         self.problems: list[Problem] = []
         self._done: dict[str, Linearized] = {}
         self._accumulated: dict[str, set[str]] = {}
@@ -43,7 +44,7 @@ class LinearProgram:
         if key not in self._done:
             variant = self.variants[key]
             everything = frozenset(name.id for name in variant.function.names if name.type.active)
-            found = self._done[key] = Linearized(variant, (), variant.shadows, everything)
+            found = self._done[key] = Linearized(variant, (), variant.shadows, everything, self.in_loops)
             linearizer = Linearizer(variant, lambda callee: (self.variants[callee], self.accumulated(callee)))
             body = linearizer.block(variant.function.body)
             found.shadows = frozenset(linearizer.shadows)
@@ -57,6 +58,9 @@ class LinearProgram:
                 s.reason for s in statements_in(found.body) if isinstance(s, Tangent) and s.reason
             ]
         return self._done[key]
+
+    def problems_of(self, key: str) -> list[Problem]:
+        return refusals(self.variants, key, set()) + self.undefined(key, set())
 
     def undefined(self, key: str, seen: set[str]) -> list[Problem]:
         seen.add(key)

@@ -203,6 +203,7 @@ class Linearizer:
             holds and isinstance(value, Op) and not type_of(value).is_discrete
         ):
             name, steps = self.named(value, f"{root.id}_{'new' if rebinds else 'item'}", is_shadowed=True)
+            self.variant.classes.merge([name.id, root.id])
             return [*steps, *self.assignment(stmt.but(value=name, op="" if rebinds else stmt.op))]
         value = expansion(value) or value
         call = bind(value)

@@ -12,7 +12,7 @@ from adjgen.ir.statements import Assign, Call, If, Parameter
 from adjgen.parser.modules import Module
 from adjgen.parser.mutations import as_store
 from adjgen.parser.scope import Scope
-from adjgen.parser.statics import CannotRead, Code, Namespace, is_static, leaves, map_leaves
+from adjgen.parser.statics import CannotRead, Code, Namespace, is_callable, is_static, leaves, map_leaves
 from adjgen.parser.syntax import Class, Definition
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -46,6 +46,7 @@ class Calls(Scope):
     ) -> None:
         super().__init__(module, local_names, taken)
         self.program = program
+        self.is_passive = False  # under the directive
         self.owned = set(self.locals)  # without the variables that it captures
 
     def outer(self, found: tuple[Module, str] | Global | None, name: str) -> Expr:
@@ -164,6 +165,8 @@ class Calls(Scope):
                     p.name.id: given.get(p.name.id) or self.program.default(callee, p) for p in cls.fields
                 }
                 return op("record", module.variable(cls.name), **values).map(self.reified)
+            case Global(_, "") | Namespace():
+                raise CannotRead("a module is called", "call one of its functions")
             case Global() if is_static(callee):
                 return self.operation(callee.path, args, keywords)
         return Op("call", (self.settled(callee), *args), keywords).map(self.reified)
@@ -193,14 +196,16 @@ class Calls(Scope):
             return op("if", op("in", key, owner), item(owner, key), default)
         if path == "types.SimpleNamespace" and not args:
             return Op("record", (Global("types", "SimpleNamespace"),), keywords).map(self.reified)
+        if path in COMPOSITES and path not in RULES and not self.is_passive and "out" not in dict(keywords):
+            try:
+                plain = [arg if is_callable(arg) else self.reified(arg) for arg in args]
+                named = tuple((k, arg if is_callable(arg) else self.reified(arg)) for k, arg in keywords)
+                return self.helper(self.program.composite(path), plain, named, (), path)
+            except CannotRead:
+                pass  # a form that the composite lacks is refused later, and only if it is active
         node = Op(path, tuple(args), keywords).map(self.reified)
         if (stored := as_store(node, self)) is not None:
             return stored
-        if path in COMPOSITES and path not in RULES:
-            try:
-                return self.helper(self.program.composite(path), list(node.args), node.keywords, (), path)
-            except CannotRead:
-                pass  # a form that the composite lacks is refused later, and only if it is active
         return node
 
     def bind(

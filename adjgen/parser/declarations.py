@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from adjgen.errors import Problem, Refusal, did_you_mean
 from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, walk
@@ -31,6 +31,7 @@ class Declared:
     kind: Kind
     dtype: str | None = None
     dimensions: tuple[int | str | None, ...] | None = None  # a size, a name, or None for ":"
+    is_optional: bool = False
 
 
 def from_flag(name: str, text: str) -> Declared:
@@ -59,7 +60,7 @@ def from_annotation(node: Expr | None) -> Declared | None:
     """None if the annotation promises nothing that adjgen can use."""
     match node:
         case Op("|", (inner, Const(None))) | Op("[]", (Name("Optional") | Op("attribute.Optional"), inner)):
-            return from_annotation(inner)
+            return (found := from_annotation(inner)) and replace(found, is_optional=True)
         case Op("[]", (head, argument)):
             return _generic(_last_word(head), argument)
         case Const(str(text)) if text.replace(".", "").isidentifier():

@@ -103,7 +103,9 @@ class Lowering(Calls):
             case Each():
                 self.loop(stmt)
             case Passive():
+                outer, self.is_passive = self.is_passive, True
                 self.out += rewrite(self.block(stmt.body), _passive)
+                self.is_passive = outer
             case With(context, body):
                 self.context(
                     [self.value(part, is_root=True) for part in operands_of(context, "tuple") or ()], body

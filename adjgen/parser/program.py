@@ -71,7 +71,8 @@ class Linker:
         assignment = module.assignment(name) if name in module.binders else None
         value = assignment.value if assignment else None
         if isinstance(value, Definition):
-            if module.is_generated and ("support." + name in RULES or name == "_assigned"):
+            rule = RULES.get("support." + name)
+            if module.is_generated and ((rule and not rule.first_order) or name == "_assigned"):
                 return Global("support", name)
             if module.is_generated and name in STRUCTURAL:
                 return variable

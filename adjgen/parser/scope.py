@@ -22,6 +22,7 @@ from adjgen.ir.expressions import (
     is_op,
     item,
     op,
+    operands_of,
     substitute,
 )
 from adjgen.ir.statements import Assign, Block, Call, Do, If, Origin, Stmt, Temporaries, statements_in
@@ -29,16 +30,14 @@ from adjgen.ir.types import FLOAT, scalar
 from adjgen.parser.modules import Module
 from adjgen.parser.statics import CannotRead, Code, Namespace, is_static
 from adjgen.parser.syntax import Class, Definition, Each, Unreadable, bound_by
-from adjgen.rules.semantics import has_effect
+from adjgen.rules.semantics import CONSTANTS, has_effect
 from adjgen.rules.table import RULES
-
-CONSTANTS = ("pi", "e", "inf", "nan", "tau", "euler_gamma")
 
 
 def library(module: str, name: str) -> Expr:
     if (module, name) == ("numpy", "newaxis"):
         return NONE
-    is_number = module in ("numpy", "math", "cmath") and name in CONSTANTS
+    is_number = f"{module}.{name}" in CONSTANTS
     if is_number or (module == "scipy.constants" and name not in ("value", "physical_constants")):
         return Global(module, name, type=scalar(FLOAT))
     return Global(module, name)
@@ -206,6 +205,12 @@ class Scope:
 
     def subscript(self, base: Expr, index: Expr) -> Expr:
         match base:
+            case Global("numpy", "s_" | "index_exp"):
+                parts = [
+                    Op("builtins.slice", bounds) if (bounds := operands_of(p, "slice")) else p
+                    for p in index_parts(index)
+                ]
+                return op("tuple", *parts) if is_op(index, "tuple") or base.name != "s_" else parts[0]
             case Op("attribute.flat", (array,)):
                 return item(array, op("support._flat_index", op("numpy.shape", array), self.reified(index)))
             case Global("numpy", "r_" | "c_"):

@@ -55,3 +55,9 @@ def leaves(value: Expr) -> list[Expr]:
 
 class CannotRead(Exception):
     """What is wrong, the remedy, and the word to point at. The statement in hand gives the place."""
+
+
+def is_callable(value: Expr) -> bool:
+    return isinstance(value, Global) or (
+        isinstance(value, Op) and value.op in ("closure", "partial", "choice")
+    )

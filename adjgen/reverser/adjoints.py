@@ -24,7 +24,7 @@ from adjgen.ir.expressions import (
 from adjgen.ir.flow import BackwardPass
 from adjgen.ir.printer import Printer
 from adjgen.ir.statements import Assign, Block, Do, If, Stmt, expressions_of, rebound_by, statements_in
-from adjgen.linearizer.expressions import copied, is_linear
+from adjgen.linearizer.expressions import copied, is_linear, zeros
 from adjgen.linearizer.naming import with_temporaries
 from adjgen.linearizer.program import Linearized
 from adjgen.linearizer.tangents import HOLDERS, Tangent, TangentCall
@@ -75,7 +75,7 @@ class CallAdjoints(Protocol):
 class Adjoints(BackwardPass[tuple[Name, bool]]):
     def __init__(self, function: Linearized, call: CallAdjoints) -> None:
         super().__init__()
-        self.shadows, self.call = function.shadows, call
+        self.shadows, self.in_loops, self.call = function.shadows, function.in_loops, call
         body = list(statements_in(function.body))
         self.grown = {s.variable.id for s in body if isinstance(s, Tangent) and s.how == "append"}
         self.grown |= {
@@ -134,7 +134,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         return merged(self.transposer.pull(value, hat, updates.is_sparse(stmt.variable), frame))
 
     def named(self, subject: Name, found: list[Contribution], updates: Updates) -> list[Contribution]:
-        steps, values = with_temporaries(subject, [c.value for c in found])
+        steps, values = with_temporaries(subject, [c.value for c in found], self.in_loops)
         updates.out += steps
         return [replace(c, value=value) for c, value in zip(found, values)]
 
@@ -184,7 +184,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         elif not stmt.is_surely_view:
             for contribution in self.transposer.pull(stmt.value, name.hat, False):
                 self.give(contribution, updates)
-        mirror = stmt.shared(_hats(stmt.value))
+        mirror = stmt.shared(self.mirrored(stmt.value))
         return (
             Assign(
                 name.hat,
@@ -263,7 +263,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         holder, key = getattr(place_of(stmt.target), "args", ())
         undo = Name(stmt.variable.id, "undo")
         self.pull_item(stmt.value, op("support._take", holder, key, undo), stmt.variable, updates)
-        return (Assign(undo, op("support._put", holder, key, _hats(stmt.value))),)
+        return (Assign(undo, op("support._put", holder, key, self.mirrored(stmt.value))),)
 
     def _del(self, stmt: Tangent, updates: Updates) -> Block:
         place = place_of(stmt.target)
@@ -275,7 +275,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
     def _append(self, stmt: Tangent, updates: Updates) -> Block:
         hat = stmt.variable.hat
         self.pull_item(stmt.value, op("method.pop", hat), stmt.variable, updates)
-        return (Unrecorded(hat, _hats(stmt.value), "append"),) if hat.id in self.shadows else ()
+        return (Unrecorded(hat, self.mirrored(stmt.value), "append"),) if hat.id in self.shadows else ()
 
     def pull_item(self, value: Expr, taken: Expr, holder: Name, updates: Updates) -> None:
         """`taken` removes an item's hat from its container's, so it is evaluated exactly once."""
@@ -302,9 +302,21 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         for name, is_sparse in zip(values, sparse):
             updates.discard(name)
             updates.note(name, is_sparse)
-        updates.out.append(Assign(_hats(stmt.value), _hats(stmt.target)))
-        return (Unrecorded(_hats(stmt.target), _hats(stmt.value)),) if targets[0].id in self.shadows else ()
+        updates.out.append(Assign(self.hats(stmt.value), self.hats(stmt.target)))
+        return (
+            (Unrecorded(self.hats(stmt.target), self.hats(stmt.value)),)
+            if targets[0].id in self.shadows
+            else ()
+        )
 
+    def hats(self, expr: Expr) -> Expr:
+        return substitute(expr, {name: name.hat for name in names_in(expr) if name.role == "dot"})
 
-def _hats(expr: Expr) -> Expr:
-    return substitute(expr, {name: name.hat for name in names_in(expr) if name.role == "dot"})
+    def mirrored(self, expr: Expr) -> Expr:
+        """A tangent with shadows for its dots. A variable that has none in the forward sweep gives zeros."""
+        return self.hats(
+            substitute(
+                expr,
+                {n: zeros(n.primal) for n in names_in(expr) if n.role == "dot" and n.id not in self.shadows},
+            )
+        )

@@ -11,13 +11,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from adjgen.analysis.liveness import live_before
-from adjgen.ir.expressions import Expr, Name, names_in, op
+from adjgen.ir.expressions import Expr, Name, Op, names_in, op, walk
 from adjgen.ir.statements import (
     Assign,
     Block,
     Call,
     Comment,
     Function,
+    Loop,
     Parameter,
     Return,
     Temporaries,
@@ -35,6 +36,7 @@ from adjgen.reverser.pruning import Needs, Pruning, needs_of
 from adjgen.reverser.recording import SweepCall
 from adjgen.reverser.transpose import Contribution
 from adjgen.reverser.updates import Updates
+from adjgen.rules.table import bind
 
 
 @dataclass
@@ -69,7 +71,7 @@ Boundary = Callable[[Updates], None]
 
 class ReverseProgram:
     def __init__(
-        self, program: LinearProgram, preallocated: Callable[[Function], Choice] | None = None
+        self, program: LinearProgram, preallocated: Callable[[Linearized], Choice] | None = None
     ) -> None:
         self.program, self.preallocated = program, preallocated
         self.terms: dict[str, Terms] = {}
@@ -109,7 +111,7 @@ class ReverseProgram:
         )
         pruned, needs = Pruning(function.shadows).block(whole, kept)
         taken = {name.id for name in variables_of(function.variant.function.but(body=function.body))}
-        choice = self.preallocated(function.variant.function) if self.preallocated else None
+        choice = self.preallocated(function) if self.preallocated else None
         reversal = Checkpointing(
             function.shadows, function.variant.classes, Temporaries(taken), self.program.problems, choice
         )
@@ -252,7 +254,7 @@ class ReverseProgram:
                 p.id: (p.id, True) in found.needs for p in function.names if (p.id, False) in found.needs
             }
             writes = variant.classes.around(name.id for stmt in steps for name in changed_in_place(stmt))
-            terms.is_split = any(isinstance(s, Call) for s in steps) or any(
+            terms.is_split = any(map(_is_costly, steps)) or any(
                 reads.get(p) or p in writes for p in variant.written
             )
             terms.reads = {} if terms.is_split else reads
@@ -281,6 +283,13 @@ class ReverseProgram:
             ]
             functions = list(_split(key, function, found, inputs, outputs, hats))
         self.helpers[key] = before, found, functions
+
+
+def _is_costly(stmt: Stmt) -> bool:
+    nodes = (node for node in walk(*expressions_of(stmt)) if isinstance(node, Op))
+    return isinstance(stmt, Call | Loop) or not all(
+        (call := bind(node)) and call.rule.cheap for node in nodes
+    )
 
 
 def _request(terms: Terms, callee: Linearized, stmt: Call) -> tuple[set[str], tuple[str, ...]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from adjgen.ir.algebra import Product, collect, total
+from adjgen.ir.algebra import Product, collect, may_be_mask, total, unsigned
 from adjgen.ir.expressions import (
     Const,
     Expr,
@@ -20,7 +20,7 @@ from adjgen.ir.expressions import (
 from adjgen.ir.shapes import ONE, sizes_of
 from adjgen.ir.types import Type, some
 from adjgen.linearizer.expressions import is_linear
-from adjgen.rules.results import promoted
+from adjgen.rules.results import as_number, promoted
 from adjgen.rules.semantics import expansion, index_kind, shape_source, type_of
 from adjgen.rules.table import Bound, bind, without_defaults
 
@@ -108,9 +108,7 @@ class Transposer:
                 yield from self.atom(atom, self.scaled(flow, products))
 
     def scaled(self, flow: Flow, products: list[Product]) -> Flow:
-        factor = (
-            products[0] if len(products) == 1 else Product(above=(total(p.expression() for p in products),))
-        )
+        factor = products[0] if len(products) == 1 else Product(above=(_sum_of(products),))
         hat = replace(factor, above=(*factor.above, flow.hat)).expression()
         may_be_nan = factor.below or any(
             not type_of(part).is_discrete and not isinstance(part, Const) and _varies(part)
@@ -155,11 +153,15 @@ class Transposer:
         result = primal_of(call.node)
         hat, is_partial = self.fitted(flow, call.node, is_leaf=False)
         hat = shaped_like(op("support._spread", hat, self.like(result)) if is_partial else hat, result)
-        is_holder = not type_of(result).is_numeric and call.rule.view and flow.dtype == type_of(flow.frame)
+        is_holder = (
+            not type_of(result).is_numeric
+            and call.rule.view
+            and (flow.dtype == type_of(flow.frame) or flow.dtype.is_real)
+        )
         dtype = _widest(
             flow.dtype,
             *(
-                type_of(primal_of(operand))
+                as_number(primal_of(operand))
                 for operand in call.node.operands
                 if type_of(operand).kind != "inert"
             ),
@@ -170,8 +172,10 @@ class Transposer:
                 share, dtype = op("support._unbroadcast", share, self.like(operand)), type_of(operand)
             share = share if is_op(share, "support._spread") else shaped_like(share, operand)
             is_exact = is_holder or (
-                type_of(operand).absorbs(dtype) and type_of(result).absorbs(type_of(operand))
+                as_number(operand).absorbs(dtype) and as_number(result).absorbs(as_number(operand))
             )
+            if not is_holder and is_op(operand, "tuple", "list"):  # a real item may stand among complex ones
+                is_exact = dtype.is_real
             yield from self.pull(
                 call[name], share, flow.is_sparse or call.rule.selects, operand, None if is_exact else some()
             )
@@ -192,6 +196,8 @@ class Transposer:
         """
         hat, wanted, frame = flow.hat, type_of(primal_of(atom)), type_of(flow.frame)
         is_whole = flow.frame == primal_of(atom)
+        if flow.is_partial and not wanted.is_numeric:  # the hat of a list does not broadcast
+            hat, flow = op("support._spread", hat, self.like(flow.frame)), replace(flow, is_partial=False)
         if wanted.is_container or (
             is_whole and not wanted.is_numeric and (flow.dtype == frame or not is_leaf)
         ):
@@ -203,6 +209,15 @@ class Transposer:
             hat = op("support._spread", hat, self.like(flow.frame))
         summed = _summed(hat, frame, wanted) if is_same_dtype else None
         return summed or op("support._unbroadcast", hat, self.like(atom)), False
+
+
+def _sum_of(products: list[Product]) -> Expr:
+    first, second, *others = (product.expression() for product in products)
+    if may_be_mask(first) and may_be_mask(unsigned(second)[1]):
+        first = op("*", Const(1.0), first)
+    elif unsigned(first)[0] and may_be_mask(unsigned(first)[1]):
+        first = op("*", Const(-1.0), unsigned(first)[1])
+    return total([first, second, *others])
 
 
 def _widest(*types: Type) -> Type:

@@ -220,6 +220,7 @@ same_as("builtins.sorted(a, reverse=False)", "list(np.sort(a)[::-1] if reverse e
 linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
 linear("method.values(a)", fixed("unknown"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
+constant("method.index method.count", fixed("scalar", INT), cheap=False)
 linear("method.copy copy.copy(a, order='C')", _copy, a="hat", view=_is_shallow, cheap=True)
 linear("copy.deepcopy support._copied(a)", _copy, a="hat", cheap=True)
 linear("builtins.float(x)", fixed("scalar", FLOAT), x="_spread(hat, x)", cheap=True)

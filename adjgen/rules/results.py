@@ -235,6 +235,8 @@ def _bounds(part: Expr) -> tuple[Size | None, ...]:
 def _gathered(a: Type, parts: tuple[Expr, ...]) -> Shape:
     """The shape of an advanced index, where that is simple."""
     types = [as_number(part) for part in parts]
+    if len(parts) == 1 and type_of(parts[0]).kind in ("tuple", "unknown"):  # it may be several indices
+        return unknown_shape()
     if len(parts) == 1 and types[0].high == BOOL and a.rank is not None and types[0].rank is not None:
         return unknown_shape(a.rank - types[0].rank + 1)
     arrays = [t for part, t in zip(parts, types) if not is_op(part, "slice")]

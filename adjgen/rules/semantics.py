@@ -35,6 +35,9 @@ TRUSTED = (
     "functools.",
 )
 UNTRUSTED = ("random", "rvs", ".print", ".input", ".next", ".open", ".load", ".save", ".setattr", ".seterr")
+CONSTANTS = {
+    f"{m}.{c}" for m in ("numpy", "math", "cmath") for c in ("pi", "e", "inf", "nan", "tau", "euler_gamma")
+}
 REPORTS = (
     "builtins.print",
     "logging.",
@@ -56,7 +59,7 @@ PURE_METHODS = """
 
 def type_of(expr: Expr) -> Type:
     if isinstance(expr, Name | Global):
-        return expr.type
+        return scalar(FLOAT) if isinstance(expr, Global) and expr.path in CONSTANTS else expr.type
     if isinstance(expr, Const):
         dtype = {bool: BOOL, int: INT, float: FLOAT, complex: COMPLEX}.get(type(expr.value))
         found = INERT if dtype is None else scalar(dtype, Size(None, expr.value) if dtype == INT else None)

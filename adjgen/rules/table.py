@@ -75,6 +75,7 @@ class Rule:
     selects: bool = False  # may ignore some elements of its arguments, even if they are NaN
     draws: bool = False  # random, so it must be evaluated exactly once
     shape_only: tuple[str, ...] = ()  # arguments of which only the shape and dtype are read
+    first_order: bool = False  # a support function whose own derivative comes from its source
     when: Callable[[Bound], object] | None = None  # it applies only to the calls that pass this test
     otherwise: Rule | None = None  # the earlier rule of the same name, for the other calls
 

@@ -10,6 +10,8 @@ from templates.support.arrays import _unbroadcast, _zeros
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
+    _names = ()
+
     def __init__(self, items=(), like=None):
         super().__init__(items)
         self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))

@@ -1,0 +1,1 @@
+"""The Numba back end: the same derivatives, written as loops and compiled."""

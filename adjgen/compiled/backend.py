@@ -1,0 +1,61 @@
+"""What the pipeline does differently for Numba."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from adjgen.analysis.program import Variant
+from adjgen.compiled.regions import Regions
+from adjgen.compiled.storage import Sizes, entangled
+from adjgen.emitter.tidy import tidied
+from adjgen.ir.expressions import is_op
+from adjgen.ir.statements import Function, Temporaries
+from adjgen.ir.types import COMPLEX
+from adjgen.linearizer.program import LinearProgram
+
+
+def compiled(
+    functions: list[Function], names: Mapping[str, str], program: LinearProgram, notes: list[str]
+) -> list[Function]:
+    """Each function, followed by the compiled functions that it calls."""
+    fresh, done = Temporaries([*names.values(), *(function.name for function in functions)]), []
+    for function in functions:
+        if not function.source:
+            done.append(function)
+            continue
+        source = program[function.source]
+        sizes = Sizes((p.name, p.default) for p in function.parameters if not p.name.role)
+        regions = Regions(
+            _with_sizes(function, sizes),
+            names.get(function.name, function.name),
+            entangled(source),
+            sizes,
+            fresh,
+        )
+        done += map(tidied, [regions.compiled(), *regions.kernels])
+        notes += (note for note in _notes(source.variant, regions.left) if note not in notes)
+    return done
+
+
+def _notes(variant: Variant, left: Mapping[str, str]) -> list[str]:
+    """What was not compiled, and why. A missing declaration explains everything else."""
+    vague = [
+        p
+        for p in variant.function.names
+        if p.type.kind in ("unknown", "numeric", "array") and not p.type.is_discrete
+    ]
+    unknown = [p for p in vague if p.type.rank is None or p.type.low < p.type.high == COMPLEX]
+    if not (unknown and variant.is_entry):
+        return [f"`{quote}` runs in NumPy: {reason}" for quote, reason in left.items()]
+    flags = " ".join(f"--arg '{p.id}=float64[{','.join(':' * (p.type.rank or 1))}]'" for p in unknown)
+    advice = "with one `:` for each axis, or `float` for a scalar"
+    return [f"`{variant.function.name}` is compiled only where its types are known: add {flags}, {advice}"]
+
+
+def _with_sizes(function: Function, sizes: Sizes) -> Function:
+    defined = [getattr(stmt, "target", None) for stmt in sizes.definitions]
+    body = [stmt for stmt in function.body if getattr(stmt, "target", None) not in defined]  # placeholders
+    position = next(
+        (k for k, stmt in enumerate(body) if not is_op(getattr(stmt, "value", None), "support._expect")), 0
+    )
+    return function.but(body=(*body[:position], *sizes.definitions, *body[position:]))

@@ -1,0 +1,347 @@
+"""An array expression as a formula for one of its elements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from adjgen.ir.algebra import add, multiply, subtract
+from adjgen.ir.expressions import (
+    ELLIPSIS,
+    NONE,
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    index_parts,
+    is_op,
+    item,
+    number,
+    op,
+    operands_of,
+)
+from adjgen.ir.printer import show
+from adjgen.ir.shapes import ONE, Size, sizes_of
+from adjgen.ir.statements import Assign, Do, Stmt
+from adjgen.ir.template import build
+from adjgen.ir.types import INT, scalar
+from adjgen.rules.semantics import expansion, type_of
+from adjgen.rules.table import bind
+
+OPERATORS = "+ - * / // % ** neg pos < <= > >= == != & | ^ ~ << >> not and or if attribute.real attribute.imag".split()
+BUILTINS = ["builtins." + name for name in "abs min max int float bool round pow complex".split()]
+MATH = """sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p log2 log10 sqrt pow hypot
+    fabs copysign floor ceil trunc erf erfc gamma lgamma degrees radians isnan isinf isfinite""".split()
+UFUNCS = """sin cos tan arcsin arccos arctan arctan2 sinh cosh tanh arcsinh arccosh arctanh exp exp2 expm1 log log1p log2 log10
+    sqrt cbrt square reciprocal power hypot abs absolute fabs sign copysign floor ceil trunc rint maximum minimum fmax fmin add subtract
+    multiply divide true_divide floor_divide negative mod remainder fmod logaddexp deg2rad rad2deg degrees radians isnan isinf
+    isfinite conj conjugate real imag logical_and logical_or logical_not greater less equal float64""".split()
+NATIVE = {
+    *OPERATORS,
+    *BUILTINS,
+    *("math." + name for name in MATH),
+    *("numpy." + name for name in UFUNCS),
+    "support.max_of_two",
+    "support.min_of_two",
+}
+# The same for one element, in what Numba knows.
+SCALAR_FORMS = {
+    "numpy.where": "b if a else c",
+    "numpy.clip": "np.minimum(np.maximum(a, b), c)",
+    "method.clip": "np.minimum(np.maximum(a, b), c)",
+    "method.conj": "np.conj(a)",
+    "method.item": "a",
+    "support._guarded": "0.0 if b == 0 else a",
+    "support._log_of_base": "np.log(a) if a > 0 else 0.0",
+    "support._nonzero": "a + (a == 0)",
+}
+COPIES = (
+    "passive",
+    "method.copy",
+    "numpy.copy",
+    "support._copied",
+    "numpy.asarray",
+    "numpy.array",
+    "numpy.ascontiguousarray",
+)
+WHOLE = op("slice", NONE, NONE, NONE)
+
+
+class CannotCompile(Exception):
+    """Why a statement is left to NumPy."""
+
+
+class Dimension(NamedTuple):
+    length: Expr
+    size: Size  # two with the same size need no check
+
+
+UNIT = Dimension(Const(1), ONE)
+
+
+@dataclass(frozen=True)
+class Elements:
+    axes: list[Dimension]
+    at: Callable[[Sequence[Expr]], Expr]
+
+    def broadcast(self, index: Sequence[Expr]) -> Expr:
+        """The element for an index into a larger array."""
+        own = index[len(index) - len(self.axes) :]
+        return self.at([Const(0) if axis.size == ONE else k for axis, k in zip(self.axes, own)])
+
+
+def subscripted(base: Expr, index: Sequence[Expr]) -> Expr:
+    return item(base, op("tuple", *index) if len(index) > 1 else index[0]) if index else base
+
+
+def is_native(node: Op) -> bool:
+    arity_fits = len(node.args) == 1 or node.op not in ("math.log", "builtins.round")
+    is_pair = len(node.args) > 1 or node.op not in ("builtins.min", "builtins.max")
+    return node.op in NATIVE and not node.keywords and arity_fits and is_pair
+
+
+class ElementReader:
+    """Reads expressions. What must be computed before the loops goes to `out`."""
+
+    def __init__(self) -> None:
+        self.out: list[Stmt] = []
+        self.is_lazy = False  # in an operand that may not be evaluated
+
+    def temporary(self, word: str, value: Expr) -> Name:
+        raise NotImplementedError
+
+    def computed(self, node: Op) -> Elements:
+        """An operation that needs loops of its own."""
+        raise NotImplementedError
+
+    def within(self, position: Expr, axis: Dimension) -> Expr:
+        """`position`, once it is known to be a valid index."""
+        raise NotImplementedError
+
+    def scalar(self, expr: Expr) -> Expr:
+        found = self.read(expr)
+        if found.axes:
+            raise CannotCompile(f"`{show(expr)}` is an array where a scalar belongs")
+        return found.at([])
+
+    def fixed(self, value: Expr, word: str = "factor") -> Expr:
+        return self.temporary(word, value) if isinstance(value, Op) else value
+
+    def read(self, expr: Expr) -> Elements:
+        if isinstance(expr, Op):
+            return self.operation(expr)
+        found = type_of(expr)
+        if not found.is_numeric or found.rank is None or (found.rank == 0 and not found.is_scalar):
+            raise CannotCompile(
+                f"`{show(expr)}` is {'of unknown rank' if found.is_arraylike or found.kind == 'unknown' else 'a ' + str(found)}"
+            )
+        axes = [
+            Dimension(item(op("attribute.shape", expr), k) if size.symbol else Const(size.offset), size)
+            for k, size in enumerate(sizes_of(found.shape))
+        ]
+        return Elements(axes, lambda index: subscripted(expr, index))
+
+    def operation(self, node: Op) -> Elements:
+        first = node.args[0] if node.args else NONE
+        match node.op, node.args:
+            case "[]", (Op("attribute.shape" | "numpy.shape", (owner,)), Const(int(k))):
+                return self.constant(self.read(owner).axes[k].length)
+            case "builtins.len", _:
+                return self.constant(self.read(first).axes[0].length)
+            case "attribute.size" | "numpy.size", (_,):
+                return self.constant(self.count(self.read(first).axes))
+            case "attribute.ndim" | "numpy.ndim", _:
+                return self.constant(Const(len(self.read(first).axes)))
+            case "[]", (_, index):
+                return self.indexed(self.read(first), list(index_parts(index)), node)
+            case "attribute.T" | "attribute.mT" | "numpy.transpose", (_,) if not node.keywords:
+                inner = self.read(first)
+                if len(inner.axes) < 3 or node.op != "attribute.mT":
+                    return Elements(inner.axes[::-1], lambda index: inner.at(index[::-1]))
+            case name, (_,) if name in COPIES and not node.keywords and not is_op(first, "list", "tuple"):
+                return self.read(first)
+            case "support._spread", (value, like):
+                return self.combined([self.read(value), self.read(like)], lambda a, _: a)
+            case "support._outline", likes:
+                return self.combined(list(map(self.read, likes)), lambda *_: Const(1.0))
+            case "numpy.outer", (a, b) if type_of(a).rank == type_of(b).rank == 1:
+                return self.read(op("*", item(a, op("tuple", WHOLE, NONE)), b))
+            case "if" | "and" | "or", _:
+                return self.lazy(node)
+            case "method.astype", (_, Global(_, "float" | "float64" | "int" | "int64" as name)):
+                return self.combined(
+                    [self.read(first)], lambda a: op("builtins." + name.removesuffix("64"), a)
+                )
+        if is_native(node):
+            return self.combined(list(map(self.read, node.args)), lambda *args: Op(node.op, args))
+        if (
+            node.op in SCALAR_FORMS
+            and not node.keywords
+            and NONE not in node.args
+            and (len(node.args) == 3 or "where" not in node.op)
+        ):
+            return self.combined(
+                list(map(self.read, node.args)),
+                lambda *args: build(SCALAR_FORMS[node.op], **dict(zip("abc", args))),
+            )
+        if found := self.rearranged(node):
+            return found
+        if (same := expansion(node)) is not None:
+            return self.read(same)
+        return self.computed(node)
+
+    def constant(self, value: Expr) -> Elements:
+        return Elements([], lambda _: value)
+
+    def count(self, axes: Sequence[Dimension]) -> Expr:
+        total: Expr = Const(1)
+        for axis in axes:
+            total = multiply(total, axis.length)
+        return total
+
+    def lazy(self, node: Op) -> Elements:
+        test, before = self.scalar(node.args[0]), len(self.out)
+        self.is_lazy, outer = True, self.is_lazy
+        arms = [self.scalar(arm) for arm in node.args[1:]]
+        self.is_lazy = outer
+        if len(self.out) > before:
+            raise CannotCompile("a conditional expression has loops in it")
+        return self.constant(Op(node.op, (test, *arms)))
+
+    def combined(self, parts: list[Elements], formula: Callable[..., Expr]) -> Elements:
+        """Broadcast the parts together. Scalars are computed once, before any element changes."""
+        rank = max(len(part.axes) for part in parts)
+        if rank:
+            parts = [part if part.axes else self.constant(self.fixed(part.at([]))) for part in parts]
+        axes = [
+            self.common([part.axes[-k] for part in parts if len(part.axes) >= k]) for k in range(rank, 0, -1)
+        ]
+        return Elements(axes, lambda index: formula(*(part.broadcast(index) for part in parts)))
+
+    def common(self, axes: list[Dimension]) -> Dimension:
+        first, *others = [axis for axis in axes if axis.size != ONE] or [UNIT]
+        for other in others:
+            self.same(first, other)
+        return first
+
+    def same(self, a: Dimension, b: Dimension) -> None:
+        if a.size != b.size and a.length != b.length:
+            self.out.append(Do(op("support._same_length", a.length, b.length)))
+
+    def indexed(self, base: Elements, parts: list[Expr], node: Op) -> Elements:
+        missing = [WHOLE] * (len(base.axes) - sum(part not in (NONE, ELLIPSIS) for part in parts))
+        k = parts.index(ELLIPSIS) if ELLIPSIS in parts else len(parts)
+        parts = parts[:k] + missing + parts[k + 1 :]
+        if sum(part != NONE for part in parts) != len(base.axes):
+            raise CannotCompile(f"`{show(node)}` has too many indices")
+        gathers = {
+            k: self.read(part)
+            for k, part in enumerate(parts)
+            if part != NONE and not is_op(part, "slice") and not type_of(part).is_scalar
+        }
+        advanced = [k for k, part in enumerate(parts) if part != NONE and not is_op(part, "slice")]
+        if any(type_of(parts[k]).low != INT for k in gathers) or (
+            gathers and advanced[-1] - advanced[0] >= len(advanced)
+        ):
+            raise CannotCompile("it selects by a mask, or by scattered index arrays")
+        picked = self.combined(list(gathers.values()), lambda *_: NONE).axes if gathers else []
+        axes: list[Dimension] = []
+        positions: list[Callable[[Sequence[Expr]], Expr]] = []
+        remaining, start = list(base.axes), 0
+        for k, part in enumerate(parts):
+            if k == next(iter(gathers), None):
+                start, axes = len(axes), axes + picked
+            if part == NONE:
+                axes.append(UNIT)
+                continue
+            axis = remaining.pop(0)
+            if bounds := operands_of(part, "slice"):
+                length, first, step = self.span(axis.length, bounds)
+                positions.append(
+                    lambda index, a=len(axes), first=first, step=step: add(multiply(step, index[a]), first)
+                )  # type: ignore[misc]
+                axes.append(axis if part == WHOLE else Dimension(length, Size((axis.size, part))))
+            elif k in gathers:
+                positions.append(
+                    lambda index, source=gathers[k], axis=axis: op(
+                        "support._index", source.broadcast(index[start : start + len(picked)]), axis.length
+                    )
+                )  # type: ignore[misc]
+            else:
+                position = self.within(self.scalar(part), axis)
+                positions.append(lambda _, position=position: position)  # type: ignore[misc]
+        if type_of(node).rank == len(axes):
+            known = [Dimension(axis.length, size) for axis, size in zip(axes, sizes_of(type_of(node).shape))]
+            for old, new in zip(axes, known):
+                self.same(old, UNIT) if new.size == ONE else None
+            axes = known
+        return Elements(axes, lambda index: base.at([position(index) for position in positions]))
+
+    def span(self, size: Expr, bounds: tuple[Expr, ...]) -> tuple[Expr, Expr, Expr]:
+        """The length, the first index and the step of a slice."""
+        start, stop, step = bounds
+        first, last, stride = (
+            0 if start == NONE else number(start),
+            0 if stop == NONE else number(stop),
+            1 if step == NONE else number(step),
+        )
+        if (
+            stride == 1
+            and first is not None
+            and last is not None
+            and first >= 0
+            and (last < 0 or stop == NONE)
+        ):
+            return add(size, Const(last - first)), Const(first), Const(1)
+        if stride == -1 and start == stop == NONE:
+            return size, subtract(size, Const(1)), Const(-1)
+        if not stride or (stride < 0 and NONE in (start, stop)):
+            raise CannotCompile("a slice has a step that is not a constant")
+        ends = (
+            Const(0) if start == NONE else self.scalar(start),
+            size if stop == NONE else self.scalar(stop),
+        )
+        begin, length = (self.temporary(word, Name("", "", scalar(INT))) for word in ("start", "length"))
+        self.out[-2:] = [Assign(op("tuple", begin, length), op("support._span", size, *ends, Const(stride)))]
+        return length, begin, Const(stride)
+
+    def rearranged(self, node: Op) -> Elements | None:
+        call = bind(node)
+        if call is None or node.op not in ("numpy.roll", "numpy.expand_dims", "numpy.diff", "numpy.flip"):
+            return None
+        data, rank, axis = call[call.given[0]], type_of(call[call.given[0]]).rank, number(call["axis"])
+        axis = 0 if call["axis"] == NONE and rank == 1 else axis
+        if axis is None or rank is None:
+            return None
+        k = int(axis) % (rank + (node.op == "numpy.expand_dims"))
+
+        def along(part: Expr) -> Expr:
+            return item(data, op("tuple", *[WHOLE] * k, part))
+
+        if node.op == "numpy.roll":
+            inner, shift = self.read(data), self.fixed(self.scalar(call["shift"]), "shift")
+            length = inner.axes[k].length
+            return Elements(
+                inner.axes,
+                lambda index: inner.at(
+                    [*index[:k], op("support._wrapped", subtract(index[k], shift), length), *index[k + 1 :]]
+                ),
+            )
+        if node.op == "numpy.diff":
+            is_plain = set(call.given[1:]) <= {"axis", "n"} and number(call["n"]) == 1
+            return (
+                self.read(
+                    op(
+                        "-",
+                        along(op("slice", Const(1), NONE, NONE)),
+                        along(op("slice", NONE, Const(-1), NONE)),
+                    )
+                )
+                if is_plain
+                else None
+            )
+        return self.read(
+            along(NONE if node.op == "numpy.expand_dims" else op("slice", NONE, NONE, Const(-1)))
+        )

@@ -1,0 +1,95 @@
+"""Put small helpers in place of their calls, so that their loops fuse and their arrays are reused."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, names_in, substitute
+from adjgen.ir.statements import (
+    Assign,
+    Call,
+    Function,
+    Refused,
+    Stmt,
+    Temporaries,
+    map_expressions,
+    rebound_by,
+    rewrite,
+    statements_in,
+    variables_of,
+)
+
+MAX_STATEMENTS = 100  # of a helper; it keeps the output linear in the depth of the calls
+
+
+class Inlined(Mapping[str, Function]):
+    """The program's functions, each with its helpers inlined."""
+
+    def __init__(self, functions: Mapping[str, Function]) -> None:
+        self.functions = functions
+        self._done: dict[str, Function] = {}
+        self._open: list[str] = []
+        self._recursive: set[str] = set()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.functions)
+
+    def __len__(self) -> int:
+        return len(self.functions)
+
+    def __getitem__(self, name: str) -> Function:
+        function = self.functions[name]
+        if name in self._open:
+            self._recursive.update(self._open[self._open.index(name) :])
+            return function
+        if name not in self._done:
+            self._open.append(name)
+            fresh = Temporaries(variable.id for variable in variables_of(function))
+            body = rewrite(
+                function.body, lambda stmt: self._expanded(stmt, fresh) if isinstance(stmt, Call) else [stmt]
+            )
+            self._done[self._open.pop()] = function.but(body=body)
+        return self._done[name]
+
+    def _expanded(self, call: Call, fresh: Temporaries) -> list[Stmt]:
+        callee = self[call.callee]
+        inside = list(statements_in(callee.body))
+        original = callee.original and callee.original(callee.names)
+        is_library = isinstance(original, Op) and original.op != "call"
+        if (
+            callee.directive
+            or is_library
+            or call.callee in self._recursive
+            or len(inside) > MAX_STATEMENTS
+            or any(isinstance(s, Refused) for s in inside)
+        ):
+            return [call]
+        rebound = [name for stmt in inside for name in rebound_by(stmt)]
+        prefix = call.targets[0].id if call.targets else call.callee.strip("_")
+        names: dict[Expr, Expr] = {
+            p: arg
+            for p, arg in zip(callee.names, call.args)
+            if isinstance(arg, Name | Const | Global) and p not in rebound
+        }
+        if len(callee.results) == 1 and (result := callee.results[0]) not in callee.names:
+            is_last = (
+                isinstance(callee.body[-1], Assign)
+                and rebound.count(result) == 1
+                and callee.body[-1].target == result
+            )
+            names |= (
+                {result: call.targets[0]} if is_last or call.targets[0] not in names_in(*call.args) else {}
+            )
+        bound = [(p, arg) for p, arg in zip(callee.names, call.args) if p not in names]
+        names |= {name: fresh(f"{prefix}_{name.id}") for name in variables_of(callee) if name not in names}
+        return [
+            *(Assign(names[p], arg, origin=call.origin) for p, arg in bound),
+            *rewrite(callee.body, lambda stmt: [map_expressions(stmt, lambda expr: substitute(expr, names))]),
+            *self._results(call, [names[result] for result in callee.results], fresh),
+        ]
+
+    def _results(self, call: Call, values: list[Expr], fresh: Temporaries) -> Iterator[Stmt]:
+        pairs = [(target, value) for target, value in zip(call.targets, values) if target != value]
+        held = {value: fresh(f"{target.id}_next") for target, value in pairs if value in call.targets}
+        yield from (Assign(name, value, origin=call.origin) for value, name in held.items())
+        yield from (Assign(target, held.get(value, value), origin=call.origin) for target, value in pairs)

@@ -1,0 +1,134 @@
+"""Where compiled code keeps its arrays: sizes that are known on entry, and histories without lists."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+
+from adjgen.analysis.program import reassigned
+from adjgen.analysis.state import CALLER, Classes
+from adjgen.ir.algebra import add
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, names_in, op, shaped_like
+from adjgen.ir.shapes import Axis, Size, sizes_of
+from adjgen.ir.statements import Assign, Stmt, expressions_of, statements_in
+from adjgen.ir.types import Type, some
+from adjgen.linearizer.program import Linearized
+from adjgen.reverser.control import changed_in_place
+from adjgen.reverser.histories import Layout, Site, allocation, exact_dtype, slot, trip_bounds
+from adjgen.rules.semantics import type_of
+
+MAX_STACKED_RANK = 3
+
+
+class Sizes:
+    """Expressions for the symbolic sizes that a function's parameters determine."""
+
+    def __init__(self, parameters: Iterable[tuple[Name, Expr | None]]) -> None:
+        self.known: dict[Hashable, Expr] = {}
+        self.definitions: list[Stmt] = []
+        for p, default in parameters:
+            if default == Const(None) or not p.type.is_numeric or p.type.rank is None:
+                continue
+            words = {1: ["len"], 2: ["rows", "columns"]}.get(p.type.rank) or [
+                f"size_{k}" for k in range(p.type.rank)
+            ]
+            found = [
+                (size, word, item(op("attribute.shape", p), k))
+                for k, (size, word) in enumerate(zip(sizes_of(p.type.shape), words))
+            ]
+            for size, word, value in [*found, *([(p.type.size, "given", p)] if p.type.size else [])]:
+                if size.symbol is not None and size.symbol not in self.known:
+                    name = Name(
+                        p.key.replace(" ", "_"), "on_entry" if word == "given" else word, type_of(value)
+                    )
+                    self.definitions.append(Assign(name, value))
+                    self.known[size.symbol] = add(name, Const(-size.offset))
+
+    def expression(self, size: Size) -> Expr | None:
+        base: Expr | None = self.known.get(size.symbol)
+        match size.symbol:
+            case None:
+                return Const(size.offset)
+            case Global() as constant:
+                base = constant
+            case Axis(Global() as array, axis):
+                base = item(op("attribute.shape", array), axis)
+            case ("*" | "+" | "-" as name, Size() as left, Size() as right):
+                a, b = self.expression(left), self.expression(right)
+                base = a and b and op(name, a, b)
+        return base and add(base, Const(size.offset))
+
+    def shape(self, found: Type) -> list[Expr] | None:
+        sizes = (
+            [self.expression(size) for size in sizes_of(found.shape)] if found.rank is not None else [None]
+        )
+        return None if None in sizes else [at_least_zero(size) for size in sizes if size]
+
+
+def at_least_zero(size: Expr) -> Expr:
+    return op("builtins.max", size, Const(0)) if is_op(size, "-") else size
+
+
+def entangled(function: Linearized) -> frozenset[str]:
+    """The variables whose identity matters, so that a copy will not do for them."""
+    variant, classes = function.variant, Classes()
+    steps = list(statements_in(function.body))
+    for stmt in steps:
+        names = names_in(*expressions_of(stmt))
+        for name in names:
+            classes.merge(
+                [name.id, *(alias.removeprefix(CALLER) for alias in name.type.aliases if alias != CALLER)]
+            )
+        if isinstance(stmt, Assign) and stmt.is_swap:
+            classes.merge(name.id for name in names)
+    changed = {name.id for stmt in steps for name in changed_in_place(stmt)}
+    shared = classes.around(name for name in changed if len(classes.around([name])) > 1)
+    return frozenset(shared | function.shadows | (variant.written & set(reassigned(variant.function.body))))
+
+
+class Preallocation:
+    """Each place that saves gets an array: indexed by the loops' counters, or else growing as a stack."""
+
+    def __init__(self, function: Linearized) -> None:
+        self.entangled = entangled(function)
+        self.sizes = Sizes(
+            (p.name, p.default) for p in function.variant.function.parameters if function.variant.is_entry
+        )
+
+    def __call__(self, site: Site, name: Name) -> Layout | None:
+        value = site.save.value
+        found, dtype = type_of(value), exact_dtype(type_of(value))
+        is_reference = isinstance(value, Name) and not found.is_scalar and value.id in self.entangled
+        if dtype is None or found.rank is None or is_reference or (found.rank == 0 and not found.is_scalar):
+            return None
+        content = (
+            value.args[0]
+            if isinstance(value, Op) and value.op in ("method.copy", "support._copied")
+            else value
+        )
+        trips, shape = trip_bounds(site.loops), self.sizes.shape(found)
+        if trips is not None and shape is not None and not (site.is_conditional and found.rank):
+            name = Name(
+                name.id,
+                name.role,
+                some("array", len(trips) + found.rank, found.high, found.high).but(single=found.single),
+            )
+            return Layout(
+                name,
+                Assign(name, allocation("numpy.empty", trips + shape, dtype)),
+                Assign(slot(site, name), content),
+                slot(site, name),
+            )
+        if found.rank > MAX_STACKED_RANK or dtype not in (
+            ("float64",) if found.rank else ("float64", "int64", "bool_")
+        ):
+            return None
+        name = Name(name.id, name.role, some("array", 1, found.high, found.high))
+        push, pop = ("_push_array", f"_pop_{found.rank}d") if found.rank else ("_push", "_pop")
+        restore = shaped_like(op("support." + pop, name), value)
+        start = allocation("numpy.zeros", [Const(64)], "float64" if dtype == "float64" else "int64")
+        return Layout(
+            name,
+            Assign(name, start),
+            Assign(name, op("support." + push, name, content)),
+            shaped_like(op("!=", restore, Const(0)), value) if dtype == "bool_" else restore,
+        )
