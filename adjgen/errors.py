@@ -31,7 +31,11 @@ class Problem:
             start = max(0, at.column - 80)
             shown = at.text.replace("\t", " ")[start : start + 160].rstrip()
             caret = " " * (at.column - 1 - start) + "^"
-            lines = [f"{at.file}:{at.line}:{at.column}: error: {self.message}", f"    {shown}", f"    {caret}"]
+            lines = [
+                f"{at.file}:{at.line}:{at.column}: error: {self.message}",
+                f"    {shown}",
+                f"    {caret}",
+            ]
         if self.remedy:
             lines.append("  help: " + self.remedy.replace("\n", "\n        "))
         return "\n".join(lines)

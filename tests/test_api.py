@@ -44,7 +44,9 @@ def test_generate_takes_text_or_a_path(tmp_path):
     exec(adjgen.generate(text, wrt="x", modes="adj"), namespace)
     assert namespace["f_adj"](2.0, 3.0, return_hat=1.0) == {"x": 3.0} and "f_tan" not in namespace
     (tmp_path / "model.py").write_text(text)
-    assert "adjgen model.py -o adjoint.py" in adjgen.generate(tmp_path / "model.py", output=tmp_path / "adjoint.py")
+    assert "adjgen model.py -o adjoint.py" in adjgen.generate(
+        tmp_path / "model.py", output=tmp_path / "adjoint.py"
+    )
     with pytest.raises(ValueError, match="did you mean `grad`"):
         adjgen.generate(text, modes="grads")
 
@@ -78,7 +80,10 @@ def test_code_is_generated_once_for_each_type(monkeypatch):
     gradient = adjgen.grad(lambda once: np.sum(once * once))
     for x in (X, np.ones(7), A, X):
         assert_allclose(gradient(x), 2 * x)
-    assert [r.options.declarations for r in requests] == [(("once", "float64[:]"),), (("once", "float64[:,:]"),)]
+    assert [r.options.declarations for r in requests] == [
+        (("once", "float64[:]"),),
+        (("once", "float64[:,:]"),),
+    ]
 
 
 def test_globals_and_helpers_are_read_at_call_time(monkeypatch):
@@ -206,10 +211,13 @@ def test_numba_needs_no_declarations():
     assert "njit" in gradient.source(X, 3)
 
 
-@pytest.mark.parametrize(("f", "expected", "unused"), [
-    (observe, A * np.cos(X), "push"),
-    (lambda x: A.T @ (A @ x), A.T @ A, "pull"),
-])
+@pytest.mark.parametrize(
+    ("f", "expected", "unused"),
+    [
+        (observe, A * np.cos(X), "push"),
+        (lambda x: A.T @ (A @ x), A.T @ A, "pull"),
+    ],
+)
 def test_jacobian_takes_the_method_with_fewer_sweeps(f, expected, unused, monkeypatch):
     monkeypatch.delattr(Linearization, unused)
     assert_allclose(adjgen.jacobian(f)(X), expected)
@@ -235,7 +243,9 @@ def test_linear_operator_gives_the_adjoint_in_the_given_inner_products(form):
     from scipy import sparse
 
     g_in = np.diag(X) if form == "weights" else np.eye(3) + A.T @ A
-    convert = dict(weights=np.diag, dense=np.array, sparse=sparse.csr_array, operator=sparse.linalg.aslinearoperator)
+    convert = dict(
+        weights=np.diag, dense=np.array, sparse=sparse.csr_array, operator=sparse.linalg.aslinearoperator
+    )
     grams = dict(gram_in=convert[form](g_in), gram_out=[2.0, 3.0])
     operator, matrix = adjgen.linear_operator(observe, X, **grams), A * np.cos(X)
     assert_allclose(operator @ np.eye(3), matrix)

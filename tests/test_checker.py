@@ -132,7 +132,9 @@ def test_generated_and_hand_written_derivatives_pass():
 def test_an_error_in_the_adjoint_is_caught_and_its_argument_named(right, wrong, at_fault):
     report = checked(FORWARD, planted(BY_HAND, right, wrong))
     assert report.at_fault == at_fault
-    assert failures(report) == {(test, name) for name in at_fault for test in ("dot product", "fresh adjoint")}
+    assert failures(report) == {
+        (test, name) for name in at_fault for test in ("dot product", "fresh adjoint")
+    }
 
 
 def test_a_rule_that_is_wrong_in_tangent_and_adjoint_alike_fails_the_taylor_test():
@@ -142,13 +144,15 @@ def test_a_rule_that_is_wrong_in_tangent_and_adjoint_alike_fails_the_taylor_test
 
 def test_an_adjoint_that_changes_its_arguments_fails():
     report = checked(FORWARD, planted(BY_HAND, "    u = u.copy()\n", ""))
-    assert [result.note for result in report.results if result.verdict == "FAILED"] == ["the adjoint changed `u`"]
+    assert [result.note for result in report.results if result.verdict == "FAILED"] == [
+        "the adjoint changed `u`"
+    ]
 
 
 def test_an_adjoint_that_raises_fails_with_its_line():
     report = checked(FORWARD, planted(BY_HAND, "= total_hist[i]", "= total_hist[i + 1]"))
     assert not report
-    assert "raised IndexError" in str(report) and "adjoint.py:25" in str(report)
+    assert "raised IndexError" in str(report) and "adjoint.py:24" in str(report)
 
 
 def test_a_hat_of_the_wrong_shape_fails():
@@ -222,12 +226,16 @@ def test_containers_and_complex_numbers():
             return dict(wave=Wave(rng.random(3) + 1j, 2), medium=Medium(0.7, "air"), extra={"k": (1, 0.5)})
     """
     report = checked(forward)
-    assert {(r.argument, r.verdict) for r in report.results} == {(n, "ok") for n in ("wave", "medium", "extra")}
+    assert {(r.argument, r.verdict) for r in report.results} == {
+        (n, "ok") for n in ("wave", "medium", "extra")
+    }
 
 
 def test_inputs_are_drawn_from_declared_types():
     forward = write("forward.py", "def apply(a, x, k):\n    return (a @ x)[k]\n")
-    request = Request(forward, Options(declarations=(("a", "float32[n,m]"), ("x", "float32[m]"), ("k", "int"))))
+    request = Request(
+        forward, Options(declarations=(("a", "float32[n,m]"), ("x", "float32[m]"), ("k", "int")))
+    )
     with load_example(request, compile_module(request).functions[0]) as (function, arguments):
         assert function(**arguments).dtype == "float32"
         assert (arguments["a"].ndim, arguments["x"].ndim, type(arguments["k"])) == (2, 1, int)
@@ -252,7 +260,11 @@ SQUARE = "import numpy as np\ndef f(x):\n    return x * x\n"
     [
         (SQUARE + "import absent_module\n", [], "forward.py:4:1: error: importing forward.py raised Module"),
         (SQUARE + "raise SystemExit(0)\n", [], "raised SystemExit"),
-        (SQUARE + "def example_f(rng):\n    return 1 / 0\n", [], "forward.py:5:12: error: `example_f` raised Zero"),
+        (
+            SQUARE + "def example_f(rng):\n    return 1 / 0\n",
+            [],
+            "forward.py:5:12: error: `example_f` raised Zero",
+        ),
         (SQUARE + "def example_f(rng):\n    return [1.0]\n", [], "must return a dict"),
         (SQUARE + "def example_f(rng):\n    return dict(y=1.0)\n", [], "does not fit `f(x)`"),
         (SQUARE + "def example_f(rng):\n    return dict(x='a')\n", [], "forward.py:3:12: error: `f`, on its"),
@@ -299,7 +311,10 @@ def test_verify_covers_gradients_and_hessian_products(capsys):
     request = Request(forward, Options(modes=("grad", "hvp")))
     generated = compile_module(request)
     assert verify(request, generated)
-    for wrong in ("def f_grad(x):\n    return np.sum(np.sin(x) * x), x", "def f_hvp(x, *, x_dot):\n    return x_dot"):
+    for wrong in (
+        "def f_grad(x):\n    return np.sum(np.sin(x) * x), x",
+        "def f_hvp(x, *, x_dot):\n    return x_dot",
+    ):
         assert not verify(request, replace(generated, body=f"{generated.body}\n{wrong}\n"))
 
 

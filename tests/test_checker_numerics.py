@@ -38,7 +38,11 @@ FLAT = {
     "stationary": (lambda x: x * x, lambda x: 2 * x, 0 * X),
     "constant": (lambda x: 0 * x + 2, lambda x: 0 * x, X),
     "steps": (np.floor, lambda x: 0 * x, X),
-    "identity": (lambda x: np.cosh(x) ** 2 - np.sinh(x) ** 2, lambda x: np.sinh(2 * x) - 2 * np.sinh(x) * np.cosh(x), X),
+    "identity": (
+        lambda x: np.cosh(x) ** 2 - np.sinh(x) ** 2,
+        lambda x: np.sinh(2 * x) - 2 * np.sinh(x) * np.cosh(x),
+        X,
+    ),
 }
 
 

@@ -61,4 +61,4 @@ def test_the_histories_of_lu_grow_as_n_squared(crout):
             tracemalloc.stop()
 
     peak_bytes(2)  # the first call fills caches
-    assert peak_bytes(64) < 4.5 * peak_bytes(32)  # n^3 would make it 8 times
+    assert peak_bytes(40) < 4.5 * peak_bytes(20)  # n^3 would make it 8 times

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from adjgen.analysis.evidence import Fact
+from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.analysis.rewrites import simpler, stores_into_array
@@ -262,6 +262,7 @@ class Inference:
             else entry
         )
         self._depth += 1
+        first: list[Fact] = []  # the first trip still sees the types from before the loop
         while True:
             self.state, taken = State(head), set(self.fresh.taken)
             counter = stmt.counter and self.bind(stmt.counter, scalar(INT, Size((stmt, "counter"))))
@@ -271,6 +272,7 @@ class Inference:
             wider = head.joined(self.state, stmt)
             if wider == head:
                 break
+            first = first or list(facts_of(body, self.found.call_facts))
             head, self.fresh.taken = wider, taken
         self._depth -= 1
         self._heads[stmt] = head
@@ -278,6 +280,7 @@ class Inference:
         self.state = State(head)
         over = over if counter else typed(stmt.over, head)
         done = stmt.but(counter=counter, over=over, body=body, until=until, live=frozenset(map(Name, live)))
+        self.found.call_facts[done] = first
         return (*_activations(entry, head), done)
 
 

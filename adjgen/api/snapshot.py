@@ -78,11 +78,9 @@ def _is_library(module: Any) -> bool:
 
 
 def _placeholder(value: Any) -> str:
-    """An expression of the same type and rank. It is never evaluated."""
+    """An expression of the same type and shape. It is never evaluated."""
     if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-        return (
-            f"_numpy.zeros({tuple(1 if n == 1 else 2 for n in value.shape)}, dtype=_numpy.{value.dtype.name})"
-        )
+        return f"_numpy.zeros({value.shape}, dtype=_numpy.{value.dtype.name})"
     for kind, spelling in [
         (bool | np.bool_, "bool"),
         (int | np.integer, "int"),

@@ -61,19 +61,22 @@ class Band:
         """The errors of the difference quotients."""
         return np.asarray(np.maximum(remainders, self.floor) / STEPS[: len(remainders)])
 
+    def confirmed(self) -> bool:
+        """Whether two steps in a row have given the slope."""
+        close = self.per_step(self.remainders) <= self.enough
+        return bool(np.any(close[1:] & close[:-1]))
+
     def settled(self) -> bool:
         """Whether smaller steps have nothing to add."""
-        if len(self.remainders) < RUN:
-            return False
-        confirmed = max(self.per_step(self.remainders)[-2:]) <= self.enough
-        return bool(confirmed or max(self.remainders[-RUN:]) <= self.floor)
+        return len(self.remainders) >= RUN and (self.confirmed() or max(self.remainders[-RUN:]) <= self.floor)
 
     def level_steps(self) -> list[int]:
         """The middles of the level stretches that are as low as the error gets, flattest first."""
         runs = _runs(self.per_step(self.first_order))
         high, low = runs.max(axis=1), runs.min(axis=1)
         level = np.isfinite(high) & (high <= 1.2 * low) & (low > self.enough) & (high <= 3 * high.min())
-        return [int(first) + 1 for first in np.argsort(high / low) if level[first]]
+        # Among equally flat ones the longest steps go first, since they have the least rounding.
+        return [int(k) + 1 for k in np.argsort(np.round(high / low, 2), kind="stable") if level[k]]
 
     def order(self) -> float | None:
         """The power of h in the last stretch where the remainder falls at second order or faster."""
@@ -113,7 +116,7 @@ def _judge(line: Line, slope: Vector, band: Band, name: str) -> Result:
         return Result("Taylor", name, verdict, float(measured[shown]), float(slope[shown]), note)
 
     errors = band.per_step(band.first_order)
-    if level := band.level_steps():
+    if not band.confirmed() and (level := band.level_steps()):
         # At a kink the two sides have different slopes, and any subgradient misses one of them.
         gaps = ((k, trees.largest(quotient(STEPS[k]) - quotient(-STEPS[k]))) for k in level)
         step = next((k for k, gap in gaps if gap < errors[k] / 4), None)
@@ -127,7 +130,7 @@ def _judge(line: Line, slope: Vector, band: Band, name: str) -> Result:
             return result("inconclusive", step, "the derivative is lost in rounding")
         return result("FAILED", step, "remainder of order 1, not 2")
     best, order = int(np.argmin(errors)), band.order()
-    close = np.sort(errors)[1] <= max(band.enough, 1e-3 * trees.largest(slope))
+    close = band.confirmed() or np.sort(errors)[1] <= max(band.enough, 1e-3 * trees.largest(slope))
     if order is not None and (close or band.settled() or not slope.any()):
         return result("ok", best, f"remainder of order {order:.1f}")
     if close or max(band.remainders[:RUN]) <= 100 * band.floor or (band.settled() and not slope.any()):

@@ -74,8 +74,8 @@ def nest(axes: Sequence[Dimension], body: Callable[[list[Expr]], Sequence[Stmt]]
 
 class ArrayWriter(ElementReader):
     def __init__(self, sizes: Sizes) -> None:
-        super().__init__()
-        self.sizes, self.roles, self.subject = sizes, Temporaries(()), "value"
+        super().__init__(sizes)
+        self.roles, self.subject = Temporaries(()), "value"
         self.depth = 0  # of the user's loops
         self.buffers: dict[Name, Expr] = {}  # arrays that are allocated once, before the loops
 

@@ -6,10 +6,19 @@ from collections.abc import Mapping
 
 from adjgen.analysis.program import Variant
 from adjgen.compiled.regions import Regions
-from adjgen.compiled.storage import Sizes, entangled
+from adjgen.compiled.storage import Entanglement, Sizes
 from adjgen.emitter.tidy import tidied
-from adjgen.ir.expressions import is_op
-from adjgen.ir.statements import Function, Temporaries
+from adjgen.ir.expressions import is_op, names_in
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Comment,
+    Function,
+    Loop,
+    Temporaries,
+    rebound_by,
+    statements_in,
+)
 from adjgen.ir.types import COMPLEX
 from adjgen.linearizer.program import LinearProgram
 
@@ -28,7 +37,7 @@ def compiled(
         regions = Regions(
             _with_sizes(function, sizes),
             names.get(function.name, function.name),
-            entangled(source),
+            Entanglement(source),
             sizes,
             fresh,
         )
@@ -58,4 +67,25 @@ def _with_sizes(function: Function, sizes: Sizes) -> Function:
     position = next(
         (k for k, stmt in enumerate(body) if not is_op(getattr(stmt, "value", None), "support._expect")), 0
     )
-    return function.but(body=(*body[:position], *sizes.definitions, *body[position:]))
+    body = [*body[:position], *sizes.definitions, *body[position:]]
+    return function.but(body=_with_early_seed(tuple(body)))
+
+
+def _with_early_seed(body: Block) -> Block:
+    """Without loops, both sweeps fuse into one pass, once the seed's check is out of the way."""
+    headings = [k for k, stmt in enumerate(body) if isinstance(stmt, Comment) and stmt.is_heading]
+    if len(headings) != 2 or any(isinstance(stmt, Loop) for stmt in statements_in(body)):
+        return body
+    first, second = headings
+    seed, changed = (
+        body[second + 1],
+        {name for stmt in statements_in(body[first:second]) for name in rebound_by(stmt)},
+    )
+    if (
+        not isinstance(seed, Assign)
+        or seed.op
+        or not is_op(seed.value, "support._seed", "builtins.float")
+        or changed & set(names_in(seed.target, seed.value))
+    ):
+        return body
+    return (*body[:first], seed, *body[first : second + 1], *body[second + 2 :])

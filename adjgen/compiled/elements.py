@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from adjgen.ir.algebra import add, multiply, subtract
+from adjgen.compiled.storage import Sizes, at_least_zero
+from adjgen.ir.algebra import add, multiply, subtract, unsigned
 from adjgen.ir.expressions import (
     ELLIPSIS,
     NONE,
@@ -102,10 +103,18 @@ def is_native(node: Op) -> bool:
     return node.op in NATIVE and not node.keywords and arity_fits and is_pair
 
 
+def _wrapped(position: Expr, shift: Expr, length: Expr) -> Expr:
+    inner = operands_of(position, "support._wrapped")
+    return op(
+        "support._wrapped", subtract(inner[0] if inner and inner[1] == length else position, shift), length
+    )
+
+
 class ElementReader:
     """Reads expressions. What must be computed before the loops goes to `out`."""
 
-    def __init__(self) -> None:
+    def __init__(self, sizes: Sizes) -> None:
+        self.sizes = sizes
         self.out: list[Stmt] = []
         self.is_lazy = False  # in an operand that may not be evaluated
 
@@ -138,7 +147,7 @@ class ElementReader:
                 f"`{show(expr)}` is {'of unknown rank' if found.is_arraylike or found.kind == 'unknown' else 'a ' + str(found)}"
             )
         axes = [
-            Dimension(item(op("attribute.shape", expr), k) if size.symbol else Const(size.offset), size)
+            Dimension(self.sizes.expression(size) or item(op("attribute.shape", expr), k), size)
             for k, size in enumerate(sizes_of(found.shape))
         ]
         return Elements(axes, lambda index: subscripted(expr, index))
@@ -147,9 +156,9 @@ class ElementReader:
         first = node.args[0] if node.args else NONE
         match node.op, node.args:
             case "[]", (Op("attribute.shape" | "numpy.shape", (owner,)), Const(int(k))):
-                return self.constant(self.read(owner).axes[k].length)
+                return self.constant(at_least_zero(self.read(owner).axes[k].length))
             case "builtins.len", _:
-                return self.constant(self.read(first).axes[0].length)
+                return self.constant(at_least_zero(self.read(first).axes[0].length))
             case "attribute.size" | "numpy.size", (_,):
                 return self.constant(self.count(self.read(first).axes))
             case "attribute.ndim" | "numpy.ndim", _:
@@ -175,7 +184,10 @@ class ElementReader:
                     [self.read(first)], lambda a: op("builtins." + name.removesuffix("64"), a)
                 )
         if is_native(node):
-            return self.combined(list(map(self.read, node.args)), lambda *args: Op(node.op, args))
+            return self.combined(
+                list(map(self.read, node.args)),
+                lambda *args: add(*args) if node.op == "+" and unsigned(args[1])[0] else Op(node.op, args),
+            )
         if (
             node.op in SCALAR_FORMS
             and not node.keywords
@@ -198,7 +210,7 @@ class ElementReader:
     def count(self, axes: Sequence[Dimension]) -> Expr:
         total: Expr = Const(1)
         for axis in axes:
-            total = multiply(total, axis.length)
+            total = multiply(total, at_least_zero(axis.length))
         return total
 
     def lazy(self, node: Op) -> Elements:
@@ -325,9 +337,7 @@ class ElementReader:
             length = inner.axes[k].length
             return Elements(
                 inner.axes,
-                lambda index: inner.at(
-                    [*index[:k], op("support._wrapped", subtract(index[k], shift), length), *index[k + 1 :]]
-                ),
+                lambda index: inner.at([*index[:k], _wrapped(index[k], shift, length), *index[k + 1 :]]),
             )
         if node.op == "numpy.diff":
             is_plain = set(call.given[1:]) <= {"axis", "n"} and number(call["n"]) == 1

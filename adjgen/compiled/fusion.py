@@ -1,12 +1,12 @@
-"""Fuse neighbouring loops over elements, and keep in registers the arrays that then live in one loop."""
+"""Fuse neighbouring loops over elements."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from adjgen.compiled.arrays import Sweep
+from adjgen.compiled.storage import Entanglement
 from adjgen.ir.expressions import (
     Expr,
     Name,
@@ -15,9 +15,6 @@ from adjgen.ir.expressions import (
     is_op,
     names_in,
     operands_of,
-    root_of,
-    substitute,
-    walk,
 )
 from adjgen.ir.statements import (
     Assign,
@@ -27,8 +24,6 @@ from adjgen.ir.statements import (
     Stmt,
     expressions_of,
     map_blocks,
-    map_expressions,
-    rewrite,
     statements_in,
 )
 
@@ -41,7 +36,7 @@ class Access(NamedTuple):
 
 
 class Fusion:
-    def __init__(self, entangled: frozenset[str]) -> None:
+    def __init__(self, entangled: Entanglement) -> None:
         self.entangled = entangled
 
     def accesses(self, stmt: Stmt) -> Iterator[Access]:
@@ -67,7 +62,7 @@ class Fusion:
         if isinstance(expr, Name) and expr.role != "_":
             yield Access(
                 expr.role
-                if expr.id in self.entangled and expr.role in ("", "hat", "dot") and expr.type.rank
+                if expr in self.entangled and expr.role in ("", "hat", "dot") and expr.type.rank
                 else expr,
                 expr,
                 index,
@@ -114,7 +109,7 @@ class Fusion:
         for stmt in block:
             stmt = stmt if isinstance(stmt, Sweep) else map_blocks(stmt, self.fused)
             k = len(done) - 1
-            while isinstance(stmt, Sweep) and k >= 0 and _is_setup(done[k]):
+            while isinstance(stmt, Sweep) and k >= 0 and is_setup(done[k]):
                 k -= 1
             last, between = done[k] if k >= 0 else None, done[k + 1 :]
             if (
@@ -137,7 +132,7 @@ def _is_step(index: Expr, counter: Name | None) -> bool:
     return index == counter or bool(parts and parts[0] == counter and counter not in names_in(parts[1]))
 
 
-def _is_setup(stmt: Stmt) -> bool:
+def is_setup(stmt: Stmt) -> bool:
     if isinstance(stmt, If):
         return (
             len(stmt.body) == 1
@@ -149,54 +144,3 @@ def _is_setup(stmt: Stmt) -> bool:
 
 def _quoted(loop: Sweep) -> Block:
     return tuple(stmt if stmt.origin else stmt.but(origin=loop.origin) for stmt in loop.body)
-
-
-def in_registers(block: Block, needed: frozenset[str]) -> Block:
-    """Make a scalar of each array that is written, and then read, only at one index inside one loop."""
-
-    def content_uses(statements: Block) -> Counter[Name]:
-        own = (s for s in statements_in(statements) if not _allocates(s))
-        expressions = [expr for s in own for expr in expressions_of(s)]
-        uses = Counter(node for node in walk(*expressions) if isinstance(node, Name))
-        return uses
-
-    everywhere, scalars = content_uses(block), {}
-    for loop in (s for s in statements_in(block) if isinstance(s, Sweep)):
-        inside = content_uses(loop.body)
-        for k, stmt in enumerate(loop.body):
-            name = (
-                root_of(stmt.target)
-                if isinstance(stmt, Assign) and not stmt.op and is_op(stmt.target, "[]")
-                else None
-            )
-            if (
-                not isinstance(stmt, Assign)
-                or not isinstance(name, Name)
-                or name.key in needed
-                or inside[name] != everywhere[name]
-            ):
-                continue
-            same = sum(
-                node == stmt.target for s in statements_in(loop.body) for node in walk(*expressions_of(s))
-            )
-            if (
-                same == inside[name]
-                and not content_uses(loop.body[:k])[name]
-                and name not in names_in(stmt.value)
-                and _is_allocated(name, block)
-            ):
-                scalars[stmt.target] = name
-    gone = set(scalars.values())
-    return rewrite(
-        block,
-        lambda s: [] if _allocates(s) in gone else [map_expressions(s, lambda e: substitute(e, scalars))],
-    )
-
-
-def _allocates(stmt: Stmt) -> Expr | None:
-    inner = stmt.body[0] if isinstance(stmt, If) and _is_setup(stmt) else stmt
-    return inner.target if isinstance(inner, Assign) and is_op(inner.value, "numpy.empty") else None
-
-
-def _is_allocated(name: Name, block: Block) -> bool:
-    return any(_allocates(stmt) == name for stmt in statements_in(block))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import groupby
 
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.compiled.arrays import Sweep
 from adjgen.compiled.elements import CannotCompile
-from adjgen.compiled.fusion import Fusion, in_registers
+from adjgen.compiled.fusion import Fusion
+from adjgen.compiled.polish import contracted, with_edges_apart
 from adjgen.compiled.statements import StatementWriter, reused_arrays
-from adjgen.compiled.storage import Sizes
+from adjgen.compiled.storage import Entanglement, Sizes
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, names_in, op, substitute, walk
 from adjgen.ir.statements import (
     Assign,
@@ -54,7 +56,7 @@ NUMPY_IS_FASTER = (
 
 class Regions:
     def __init__(
-        self, function: Function, name: str, entangled: frozenset[str], sizes: Sizes, fresh: Temporaries
+        self, function: Function, name: str, entangled: Entanglement, sizes: Sizes, fresh: Temporaries
     ) -> None:
         self.function, self.name, self.entangled, self.sizes, self.fresh = (
             function,
@@ -66,6 +68,7 @@ class Regions:
         self.kernels: list[Function] = []
         self.left: dict[str, str] = {}  # why each statement inside a loop is not compiled
         self.part = "sweep"
+        self.has_loops = any(isinstance(stmt, Loop) for stmt in statements_in(function.body))
         mentions: dict[Name, list[Name]] = {}
         for stmt in statements_in(function.body):
             for node in walk(*expressions_of(stmt)):
@@ -105,14 +108,8 @@ class Regions:
             if (
                 is_heavy
                 or stmt in self.sizes.definitions
-                or is_op(
-                    getattr(stmt, "value", None),
-                    "numpy.empty",
-                    "numpy.zeros",
-                    "support._copied",
-                    "support._zeros",
-                )
-                or isinstance(stmt, Comment)
+                or is_op(getattr(stmt, "value", None), "numpy.empty", "numpy.zeros", "support._copied")
+                or (isinstance(stmt, Comment) and self.has_loops)
             ):
                 return ""
         if changing := next(
@@ -120,7 +117,7 @@ class Regions:
         ):
             return f"the rank of `{changing.id}` changes"
         try:
-            self.writer((stmt,)).block([stmt])
+            self.writer((stmt,)).block((stmt,))
         except CannotCompile as reason:
             return str(reason)
         return None
@@ -157,7 +154,7 @@ class Regions:
 
     def outlined(self, block: Block, after: Names) -> Block:
         writer = self.writer(block)
-        body = writer.block(block)
+        body = writer.block(block, after)
         if not any(isinstance(stmt, Loop) for stmt in statements_in(body)) or (
             len(block) == 1 and _is_one_pass(block[0])
         ):
@@ -168,7 +165,7 @@ class Regions:
         )
         if writer.has_unproved_index and not is_checked:
             writer = self.writer(block, checks_bounds=True)
-            body = writer.block(block)
+            body = writer.block(block, after)
         incoming = live_before(block, after)
         owned = [
             Assign(name, op("method.copy", name) if name.key in incoming else value)
@@ -180,7 +177,8 @@ class Regions:
                 name for stmt in statements_in(block) for name in rebound_by(stmt) if name.key in after
             )
         )
-        body = in_registers(body, after | incoming)
+        body = with_edges_apart(contracted(body, after | incoming))
+        before, body = _allocated_outside(body, self.sizes)
         end = (Return(op("tuple", *outputs) if outputs[1:] else outputs[0]),) if outputs else ()
         needed = live_before((*body, *end), frozenset())
         inputs = [
@@ -204,7 +202,36 @@ class Regions:
                 decorator=op("support._compiled", **({"boundscheck": Const(True)} if is_checked else {})),
             )
         )
-        return (Call(tuple(outputs), name, tuple(constants.get(name, name) for name in inputs)),)
+        return (*before, Call(tuple(outputs), name, tuple(constants.get(name, name) for name in inputs)))
+
+
+def _allocated_outside(body: Block, sizes: Sizes) -> tuple[Block, Block]:
+    """The allocations of known size that NumPy can make, for its huge pages; and the rest of the body."""
+    bound = Counter(
+        name
+        for stmt in statements_in(body)
+        if not getattr(stmt, "is_swap", False)
+        for name in rebound_by(stmt)
+    )
+    known = set(names_in(*sizes.known.values()))
+
+    def is_early(stmt: Stmt) -> bool:
+        if (
+            not isinstance(stmt, Assign)
+            or not is_op(stmt.value, "numpy.empty")
+            or not isinstance(stmt.target, Name)
+        ):
+            return False
+        is_new = stmt.target.key not in live_before(body, frozenset())
+        return (
+            is_new
+            and bound[stmt.target] == 1
+            and bool(names_in(stmt.value))
+            and known >= set(names_in(stmt.value))
+        )
+
+    early = tuple(filter(is_early, body))
+    return tuple(stmt.but(origin=None) for stmt in early), tuple(stmt for stmt in body if stmt not in early)
 
 
 def _is_one_pass(stmt: Stmt) -> bool:

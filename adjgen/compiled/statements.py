@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
+from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.compiled.arrays import ArrayWriter, dtype_of
 from adjgen.compiled.elements import CannotCompile, Dimension, Elements
-from adjgen.compiled.storage import Sizes
+from adjgen.compiled.storage import Entanglement, Sizes
 from adjgen.ir.algebra import add
 from adjgen.ir.expressions import (
+    NONE,
     Const,
     Expr,
     Global,
@@ -43,7 +44,7 @@ def is_view(value: Expr) -> bool:
     )
 
 
-def reused_arrays(block: Block, entangled: frozenset[str]) -> set[Name]:
+def reused_arrays(block: Block, entangled: Entanglement) -> set[Name]:
     """The arrays that a loop binds anew, and whose memory can be filled anew instead."""
     everywhere = [s for s in statements_in(block) if isinstance(s, Assign)]
     in_loops = [
@@ -56,7 +57,7 @@ def reused_arrays(block: Block, entangled: frozenset[str]) -> set[Name]:
         and isinstance(s.target, Name)
         and not s.op
         and s.target.type.rank
-        and s.target.id not in entangled
+        and s.target not in entangled
         and not is_op(s.value, "support._push", "support._push_array")
     ]
     swapped = {name for s in everywhere if s.is_swap for name in rebound_by(s)}
@@ -72,7 +73,7 @@ class StatementWriter(ArrayWriter):
     def __init__(
         self,
         sizes: Sizes,
-        entangled: frozenset[str],
+        entangled: Entanglement,
         reused: set[Name],
         shapes: dict[Name, list[Expr] | None],
         checks_bounds: bool,
@@ -89,17 +90,18 @@ class StatementWriter(ArrayWriter):
             Expr, tuple[int, Size]
         ] = {}  # each counter's lowest value, and the size above its highest
         self.has_unproved_index = False
+        self.live: Names = frozenset()  # after the statement in hand
 
-    def block(self, block: Iterable[Stmt]) -> Block:
-        outer, self.out = self.out, []
-        for stmt in block:
-            start = len(self.out)
+    def block(self, block: Block, after: Names | None = None) -> Block:
+        outer, self.out, after = self.out, [], self.live if after is None else after
+        for k, stmt in enumerate(block):
+            start, self.live = len(self.out), live_before(block[k + 1 :], after)
             self.subject = hint_of(stmt.target) if isinstance(stmt, Assign) else "value"
             self.statement(stmt)
             self.out[start:] = [
                 new.but(origin=stmt.origin) if not new.origin else new for new in self.out[start:]
             ]
-        done, self.out = tuple(self.out), outer
+        done, self.out, self.live = tuple(self.out), outer, after
         return done
 
     def statement(self, stmt: Stmt) -> None:
@@ -173,13 +175,14 @@ class StatementWriter(ArrayWriter):
 
     def loop(self, stmt: Loop) -> None:
         self.depth += 1
+        self.live = live_in_loop(stmt, self.live) | live_before((Do(stmt.until or NONE),), frozenset())
         if stmt.counter:
             over = self.range(stmt.over, stmt.counter)
             self.out.append(stmt.but(over=over, body=self.block(stmt.body)))
             self.ranges.pop(stmt.counter, None)
         else:
             test = Name("going", "on", type_of(Const(True)))
-            steps = self.block([Assign(test, stmt.over)])
+            steps = self.block((Assign(test, stmt.over),))
             if len(steps) == 1 and isinstance(steps[0], Assign):
                 self.out.append(stmt.but(over=steps[0].value, body=self.block(stmt.body)))
             else:
@@ -237,10 +240,23 @@ class StatementWriter(ArrayWriter):
         if not found.axes:
             self.out.append(Assign(name, found.at([])))
             return
-        if name.type.rank != len(found.axes) or (name.id in self.entangled and alias_sources(value)):
+        if name.type.rank != len(found.axes) or (name in self.entangled and alias_sources(value)):
             raise CannotCompile(f"the rank or the memory layout of `{name.id}` is known only at run time")
         is_reused = bool(self.depth) and name in self.reused
         shape = self.shapes.get(name) if is_reused else None
+        if (
+            shape
+            and isinstance(value, Name)
+            and value in self.reused
+            and self.shapes.get(value) == shape
+            and value.key not in self.live
+            and dtype_of(value.type) == dtype_of(name.type)
+        ):
+            self.buffers.update(
+                dict.fromkeys([name, value], allocation("numpy.empty", shape, dtype_of(name.type)))
+            )
+            self.out.append(Assign(op("tuple", name, value), op("tuple", value, name)))  # cheaper than a copy
+            return
         if self.overlaps(name, value) or (name in names_in(value) and not shape):
             if not is_reused:
                 new = self.name("new", name.type)
@@ -287,7 +303,7 @@ class StatementWriter(ArrayWriter):
         related = (name for name, content in reads(value) if content and name.type.rank)
         return any(
             name == root
-            or (name.id in self.entangled and root.id in self.entangled and name.role == kind == root.role)
+            or (name in self.entangled and root in self.entangled and name.role == kind == root.role)
             for name in related
         )
 

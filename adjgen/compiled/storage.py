@@ -68,36 +68,44 @@ def at_least_zero(size: Expr) -> Expr:
     return op("builtins.max", size, Const(0)) if is_op(size, "-") else size
 
 
-def entangled(function: Linearized) -> frozenset[str]:
+class Entanglement:
     """The variables whose identity matters, so that a copy will not do for them."""
-    variant, classes = function.variant, Classes()
-    steps = list(statements_in(function.body))
-    for stmt in steps:
-        names = names_in(*expressions_of(stmt))
-        for name in names:
-            classes.merge(
-                [name.id, *(alias.removeprefix(CALLER) for alias in name.type.aliases if alias != CALLER)]
-            )
-        if isinstance(stmt, Assign) and stmt.is_swap:
-            classes.merge(name.id for name in names)
-    changed = {name.id for stmt in steps for name in changed_in_place(stmt)}
-    shared = classes.around(name for name in changed if len(classes.around([name])) > 1)
-    return frozenset(shared | function.shadows | (variant.written & set(reassigned(variant.function.body))))
+
+    def __init__(self, function: Linearized) -> None:
+        variant, classes = function.variant, Classes()
+        steps = list(statements_in(function.body))
+        for stmt in steps:
+            names = names_in(*expressions_of(stmt))
+            for name in names:
+                classes.merge([name.id, *(a.removeprefix(CALLER) for a in name.type.aliases if a != CALLER)])
+            if isinstance(stmt, Assign) and stmt.is_swap:
+                classes.merge(name.id for name in names)
+        changed = [name for stmt in steps for name in changed_in_place(stmt)]
+        seen = {name.id for name in changed if name.type.aliases - {CALLER + name.id}}
+        seen |= {name for name in function.undone if len(classes.around([name])) > 1}
+        self.shadows = function.shadows
+        self.values = (
+            classes.around(seen) | self.shadows | (variant.written & set(reassigned(variant.function.body)))
+        )
+
+    def __contains__(self, name: Name) -> bool:
+        if name.role.endswith(("hat", "dot")):
+            return name.id in self.shadows and name.role in ("hat", "dot")
+        return name.id in self.values
 
 
 class Preallocation:
     """Each place that saves gets an array: indexed by the loops' counters, or else growing as a stack."""
 
     def __init__(self, function: Linearized) -> None:
-        self.entangled = entangled(function)
-        self.sizes = Sizes(
-            (p.name, p.default) for p in function.variant.function.parameters if function.variant.is_entry
-        )
+        self.entangled = Entanglement(function)
+        parameters = function.variant.function.parameters if function.variant.is_entry else ()
+        self.sizes = Sizes((p.name, p.default) for p in parameters)
 
     def __call__(self, site: Site, name: Name) -> Layout | None:
         value = site.save.value
         found, dtype = type_of(value), exact_dtype(type_of(value))
-        is_reference = isinstance(value, Name) and not found.is_scalar and value.id in self.entangled
+        is_reference = isinstance(value, Name) and not found.is_scalar and value in self.entangled
         if dtype is None or found.rank is None or is_reference or (found.rank == 0 and not found.is_scalar):
             return None
         content = (

@@ -22,6 +22,7 @@ class Linearized:
     shadows: frozenset[str]
     useful: frozenset[str]  # the parameters whose tangents matter
     in_loops: bool  # array operations will be written as loops
+    undone: set[str] = field(default_factory=set)  # arrays whose changes a reverse sweep takes back
     undefined: list[Problem] = field(default_factory=list)  # tangents that are needed, and have no rule
 
     @property

@@ -293,7 +293,7 @@ def _dots(place: Expr) -> Expr:
 
 
 def _is_cheap(node: Expr) -> bool:
-    if not isinstance(node, Op) or node.op == "star":
+    if not isinstance(node, Op) or node.op in ("star", "method.values"):
         return True
     if (same := expansion(node)) is not None:
         return all(map(_is_cheap, walk(same)))

@@ -191,6 +191,8 @@ class Calls(Scope):
             return self.display("dict", [part for key, value in keywords for part in (Const(key), value)])
         if path == "builtins.getattr" and len(args) == 2 and isinstance(args[1], Const):
             return self.attribute(args[0], str(args[1].value))
+        if path == "method.values" and len(args) == 1:
+            return op("builtins.list", op(path, self.reified(args[0])))
         if path == "method.get" and len(args) in (2, 3) and not keywords:
             owner, key, default = [*map(self.reified, args), NONE][:3]
             return op("if", op("in", key, owner), item(owner, key), default)

@@ -37,6 +37,8 @@ class Iteration:
             return Sequence(Const(len(entries) // 2), lambda k: self.scope.subscript(functions, k))
         source = self.scope.reified(source)
         match source:
+            case Op("builtins.list", (Op("method.values") as inner,)):
+                return self.sequence(inner, target)
             case Op("builtins.enumerate", (inner, *start)):
                 first = self.fixed([*start, *(value for _, value in source.keywords), Const(0)][0], "start")
                 items = self.sequence(inner, targets[-1] if targets else None)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from adjgen.analysis.state import Classes
 from adjgen.errors import Problem
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op, walk
@@ -36,7 +38,7 @@ class Checkpointing(Reversal):
         classes: Classes,
         fresh: Temporaries,
         problems: list[Problem],
-        choice: Choice | None,
+        choice: Callable[[], Choice | None],
     ) -> None:
         super().__init__(shadows, classes, fresh)
         self.problems, self.choice = problems, choice
@@ -70,6 +72,7 @@ class Checkpointing(Reversal):
             for key in (name.id, *name.type.aliases)
         )
         changed = [name for name in outer if name.id in written and not name.role]
+        self.undone.update(name.id for name in changed)
         state = op("tuple", *(name for name in outer if name in rebound or name in changed))
         self.check(stmt, inside, [name for name in outer if name in rebound and name.role])
 
@@ -113,7 +116,7 @@ class Checkpointing(Reversal):
         needs, loops, self.needs, self.loops = self.needs, self.loops, set(), []
         sweeps = self.block(stmt.body)
         self.needs, self.loops = needs, loops
-        forward, reverse, _ = lay_out(tuple(sweeps.forward), sweeps.reversed, self.choice, prefix="step_")
+        forward, reverse, _ = lay_out(tuple(sweeps.forward), sweeps.reversed, self.choice(), prefix="step_")
         again = Loop(trip, op("builtins.range", first, last), (offer, *counter_at(trip), *_silent(plain)))
         nearest = Assign(op("tuple", first, state), op("method.nearest", store, last))
         steps = (nearest, *_unquoted((again, *counter_at(last), *_silent(forward))), *reverse)

@@ -71,8 +71,8 @@ class Reversal(Recorder):
             self._names[stmt, hint] = Name(self.fresh(hint).id, "", scalar(dtype))
         return self._names[stmt, hint]
 
-    def survives(self, expr: Expr, block: Iterable[Stmt]) -> bool:
-        """Whether `expr` has the same value after the block as before."""
+    def survives(self, expr: Expr, block: Iterable[Stmt], is_view: bool = False) -> bool:
+        """Whether `expr` has the same value after the block as before; or for a view, the same place."""
         inside = list(statements_in(block))
         rebound = {name for stmt in inside for name in rebound_by(stmt)}
         reshaped = {
@@ -84,6 +84,9 @@ class Reversal(Recorder):
         changed = self.classes.around(
             key for stmt in inside for name in changed_in_place(stmt) for key in (name.id, *name.type.aliases)
         )
+        changed -= {
+            s.id for s in alias_sources(expr) if isinstance(s, Name) and s.type.is_numeric and is_view
+        }
         return is_pure(expr) and not any(
             name in reshaped or (content and (name in rebound or (name.id in changed and not name.role)))
             for name, content in reads(expr)
@@ -110,7 +113,7 @@ class Reversal(Recorder):
                 isinstance(stmt, Assign)
                 and is_only
                 and self.is_cheap(stmt)
-                and self.survives(stmt.value, steps[k:])
+                and self.survives(stmt.value, steps[k:], is_view=type_of(stmt.value).kind == "array")
             ):
                 self.needs -= wanted
                 self.sweeps.reverse.append((stmt.but(origin=None),))

@@ -111,13 +111,17 @@ class ReverseProgram:
         )
         pruned, needs = Pruning(function.shadows).block(whole, kept)
         taken = {name.id for name in variables_of(function.variant.function.but(body=function.body))}
-        choice = self.preallocated(function) if self.preallocated else None
+
+        def choice() -> Choice | None:
+            function.undone |= reversal.undone
+            return self.preallocated(function) if self.preallocated else None
+
         reversal = Checkpointing(
             function.shadows, function.variant.classes, Temporaries(taken), self.program.problems, choice
         )
         reversal.needs = {(Name(name), "memory") for name in function.variant.classes.around(frozen)}
         sweeps = reversal.block(pruned)
-        forward, reverse, histories = lay_out(tuple(sweeps.forward), sweeps.reversed, choice)
+        forward, reverse, histories = lay_out(tuple(sweeps.forward), sweeps.reversed, choice())
         return Reversed(
             forward,
             reverse,

@@ -61,6 +61,7 @@ class Recorder:
         self.shadows = shadows
         self.needs: set[Need] = set()
         self.types: dict[Name, Type] = {}  # of each variable, wherever the reverse sweep reads it
+        self.undone: set[str] = set()
         self.ever_frozen: set[str] = set()
         self.sweeps = Sweeps()
         self._sites: dict[tuple[object, Name], Name] = {}
@@ -80,6 +81,10 @@ class Recorder:
 
     def is_frozen(self, name: Name) -> bool:
         return any((Name(key), "memory") in self.needs for key in (name.id, *name.type.aliases))
+
+    def must_undo(self, changed: Name) -> bool:
+        self.undone.update([changed.id] if self.is_frozen(changed) else [])
+        return self.is_frozen(changed)
 
     def saved(self, site: object, name: Name, value: Expr, origin: Origin | None) -> Expr:
         """Save `value`, and return the expression that gives it back."""
@@ -132,7 +137,7 @@ class Recorder:
     def snapshots(self, changed: Iterable[Name], stmt: Stmt) -> None:
         """For changes whose extent is unknown."""
         for name in dict.fromkeys(changed):
-            if not name.role and self.is_frozen(name):
+            if not name.role and self.must_undo(name):
                 self.undo(
                     Do(
                         op(
@@ -146,7 +151,7 @@ class Recorder:
     def call(self, stmt: Call) -> None:
         if isinstance(stmt, SweepCall):
             request, parameters = stmt.restores
-            request.update(p for p, name in zip(parameters, stmt.writes) if self.is_frozen(name))
+            request.update(p for p, name in zip(parameters, stmt.writes) if self.must_undo(name))
         else:
             self.snapshots(stmt.writes, stmt)
         frozen = [name for name in names_in(*stmt.args) if not name.role and self.is_frozen(name)]
@@ -182,7 +187,7 @@ class Recorder:
     def update(self, stmt: Assign, name: Name) -> Stmt:
         old = Name(name.id, "", stmt.before or name.type)
         if old.type.kind == "array":
-            if self.is_frozen(name):
+            if self.must_undo(name):
                 self.undo(
                     Assign(item(name, ELLIPSIS), self.saved(stmt, name, copied(old), stmt.origin)),
                     stmt.origin,
@@ -210,7 +215,7 @@ class Recorder:
 
     def store(self, stmt: Assign, name: Name) -> None:
         target = stmt.target
-        if self.is_frozen(name):
+        if self.must_undo(name):
             if stmt.op == "append":
                 self.undo(Do(op("method.pop", name)), stmt.origin)
             elif stmt.op != "del" and stores_into_array(target):
