@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 import shlex
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -179,8 +180,13 @@ def _word_path(word: str) -> Path:
     return Path(os.fsdecode(word.encode()))
 
 
+def _as_in_source(word: str) -> str:
+    """A name as Python reads it in a file, even if the locale could not decode the command line."""
+    return unicodedata.normalize("NFKC", word.encode(errors="surrogateescape").decode(errors="replace"))
+
+
 def _names(text: str) -> list[str]:
-    names = text.replace(",", " ").split()
+    names = _as_in_source(text).replace(",", " ").split()
     if not names:
         raise argparse.ArgumentTypeError("expected a name")
     return names
@@ -197,7 +203,7 @@ def _modes(text: str) -> list[str]:
 
 
 def _declaration(text: str) -> tuple[str, str]:
-    name, _, declared = map(str.strip, text.partition("="))
+    name, _, declared = map(str.strip, _as_in_source(text).partition("="))
     if not name or not declared:
         raise argparse.ArgumentTypeError(f"expected NAME=TYPE, such as n=int or 'u=float64[:]', not `{text}`")
     return name, declared

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from adjgen.cli.usage import add_examples
 from adjgen.options import Request
 
 
@@ -17,7 +18,7 @@ def _seed(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--adjoint", type=Path, metavar="FILE", help="check this file, generated or written by hand")
-    add("--examples", type=Path, metavar="FILE", help="take example_NAME(rng) functions from this file")
+    add_examples(parser)
     add("--json", action="store_true", help="print the report as JSON")
     add("--seed", type=_seed, default=0, metavar="N", help="seed the inputs and the directions (default: 0)")
 

@@ -8,7 +8,8 @@ import sys
 from pathlib import Path
 
 from adjgen import header
-from adjgen.cli.output import count, output_path, protect_foreign, tell, wants_colour, write
+from adjgen.cli.output import count, protect_foreign, tell, wants_colour, write
+from adjgen.cli.usage import add_output, add_paths
 from adjgen.errors import Problem, Refusal
 from adjgen.review.git import Revision
 from adjgen.review.project import find_targets, shown
@@ -22,17 +23,10 @@ REPORT_START = re.compile(
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "paths",
-        nargs="*",
-        type=Path,
-        metavar="PATH",
-        help="folders, generated files, or files they depend on",
-    )
+    add_paths(parser)
     add("--base", default="HEAD", metavar="REV", help="the git revision to compare with (default: HEAD)")
     add("--format", choices=("text", "markdown", "html"), help="default: by the suffix of -o, or else text")
-    add("-o", "--output", type=output_path, metavar="FILE", help="where to write (default: standard output)")
-    add("--force", action="store_true", help="replace an output file that adjgen did not write")
+    add_output(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -83,4 +77,5 @@ def _protect(output: Path, force: bool) -> None:
         raise Refusal(
             Problem(f"a report must not be written to the Python file {output}", "give -o another name")
         )
-    protect_foreign(output, force or bool(REPORT_START.match(header.first_bytes(output))))
+    if not force:
+        protect_foreign(output, lambda path: REPORT_START.match(header.first_bytes(path)))

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import argparse
 import re
-from pathlib import Path
 
 from adjgen.cli.output import tell, wants_colour
+from adjgen.cli.usage import add_examples
 from adjgen.options import Request
 from adjgen.parser.source import read_source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--examples", type=Path, metavar="FILE", help="take example_NAME(rng) functions from this file")
+    add_examples(parser)
     add("--no-run", action="store_true", help="do not run the examples, or any of the forward code")
 
 

@@ -4,31 +4,32 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
 from adjgen import header
-from adjgen.cli.output import count, output_path, protect_foreign, protect_inputs, tell, write
+from adjgen.cli.output import count, protect_foreign, protect_inputs, tell, write
+from adjgen.cli.usage import add_examples, add_output, require_verify
 from adjgen.options import Request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", type=output_path, metavar="FILE", help="where to write (default: standard output)")
-    add("--force", action="store_true", help="replace an output file that adjgen did not write")
+    add_output(parser)
     add("--verify", action="store_true", help="run the checker first, and write only if it passes")
-    add("--examples", type=Path, metavar="FILE", help="where --verify finds the example_NAME functions")
+    add_examples(parser)
 
 
 def run(request: Request, arguments: argparse.Namespace) -> int:
     from adjgen.pipeline import compile_module
 
+    require_verify(arguments)
     output = arguments.output
     request = replace(request, output=output)
     generated = compile_module(request)
     text = header.render(request) + generated.body
     if output:
         protect_inputs(output, filter(None, [request.source, arguments.examples, *generated.dependencies]))
-        protect_foreign(output, arguments.force or header.is_generated(output))
+        if not arguments.force:
+            protect_foreign(output, header.is_generated)
     for note in generated.notes:
         tell(f"note: {note}")
     if arguments.verify:

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from adjgen.errors import Problem, Refusal
 
 
-def output_path(word: str) -> Path | None:
-    """The value of `-o`, where `-` means standard output."""
-    return None if word == "-" else Path(word)
+def real_path(output: Path) -> Path:
+    """The file that a write would replace. `new/../model.py` names one even where `new` does not exist."""
+    return Path(os.path.realpath(output))
 
 
 def protect_inputs(output: Path, inputs: Iterable[Path]) -> None:
     for path in inputs:
-        if os.path.exists(output) and os.path.exists(path) and output.samefile(path):
+        if os.path.exists(written := real_path(output)) and os.path.exists(path) and written.samefile(path):
             raise Refusal(Problem(f"the output would replace the input {path}", "give -o another name"))
 
 
-def protect_foreign(output: Path, is_ours: bool) -> None:
-    if os.path.isfile(output) and output.stat().st_size and not is_ours:
+def protect_foreign(output: Path, is_ours: Callable[[Path], object]) -> None:
+    if os.path.isfile(written := real_path(output)) and written.stat().st_size and not is_ours(written):
         remedy = "give -o another name, or add --force to replace the file"
         raise Refusal(Problem(f"{output} exists, and adjgen did not write it", remedy))
 
@@ -38,7 +38,7 @@ def write(text: str, output: Path | None) -> None:
         elif output.exists() and not output.is_file():
             output.write_bytes(data)  # a device or a pipe must not be replaced
         else:
-            _replace(Path(os.path.realpath(output)), data)
+            _replace(real_path(output), data)
     except BrokenPipeError:
         raise
     except OSError as error:

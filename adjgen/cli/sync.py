@@ -9,6 +9,7 @@ from collections import Counter
 from pathlib import Path
 
 from adjgen.cli.output import count, protect_inputs, tell, wants_colour, write
+from adjgen.cli.usage import add_examples, add_paths, require_verify
 from adjgen.errors import Refusal
 from adjgen.review.project import Target, find_targets
 from adjgen.review.terminal import paint
@@ -18,19 +19,14 @@ STATUS = {"current": 0, "regenerated": 0, "stale": 1, "failed the check": 1, "re
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "paths",
-        nargs="*",
-        type=Path,
-        metavar="PATH",
-        help="folders, generated files, or files they depend on",
-    )
+    add_paths(parser)
     add("--check", action="store_true", help="write nothing: print the diff, and exit 1 if a file is stale")
     add("--verify", action="store_true", help="also run the checker, which runs the forward code")
-    add("--examples", type=Path, metavar="FILE", help="where --verify finds the example_NAME functions")
+    add_examples(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    require_verify(arguments)
     outcomes: Counter[str] = Counter()
     fresh_texts: dict[Path, str] = {}  # lets --check follow a file that is generated from a stale one
     for target in find_targets(arguments.paths):

@@ -1,11 +1,12 @@
-"""Help texts, and the argument parser that shows them."""
+"""The argument parser: its help texts, and the options that several commands share."""
 
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 from typing import NoReturn
 
-from adjgen.errors import did_you_mean
+from adjgen.errors import Problem, Refusal, did_you_mean
 
 COMMANDS = {
     "check": "Test the derivatives with the dot-product test and the Taylor test.",
@@ -69,3 +70,28 @@ def new_parser(command: str) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     return parser
+
+
+def add_paths(parser: argparse.ArgumentParser) -> None:
+    about = "folders, generated files, or files they depend on"
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=about)
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    def output(word: str) -> Path | None:
+        return None if word == "-" else Path(word)
+
+    add = parser.add_argument
+    add("-o", "--output", type=output, metavar="FILE", help="where to write (default: standard output)")
+    add("--force", action="store_true", help="replace an output file that adjgen did not write")
+
+
+def add_examples(parser: argparse.ArgumentParser) -> None:
+    about = "take example_NAME(rng) functions from this file"
+    parser.add_argument("--examples", type=Path, metavar="FILE", help=about)
+
+
+def require_verify(arguments: argparse.Namespace) -> None:
+    """Whoever gives examples expects a check, and must not believe that one has passed."""
+    if arguments.examples and not arguments.verify:
+        raise Refusal(Problem("--examples is only for the checker", "add --verify, or leave it out"))

@@ -33,9 +33,10 @@ def test_generating_imports_neither_numpy_nor_the_model(project):
     assert "def decay_adj" in project.python("-c", program).stdout
 
 
-def test_a_foreign_file_is_replaced_only_by_force(project):
+@pytest.mark.parametrize("output", ["adjoint.py", "new/../adjoint.py"])
+def test_a_foreign_file_is_replaced_only_by_force(project, output):
     project.write("adjoint.py", "precious = 1\n")
-    assert "--force" in project.adjgen("model.py", "-o", "adjoint.py", status=2).err
+    assert "--force" in project.adjgen("model.py", "-o", output, status=2).err
     assert project.read("adjoint.py") == "precious = 1\n"
     project.adjgen("model.py", "-o", "adjoint.py", "--force")
     project.adjgen("model.py", "-o", "adjoint.py", "--mode", "adj")
@@ -90,6 +91,7 @@ def test_rewriting_keeps_permissions_and_links(project):
         (["snyc"], "did you mean `sync`?"),
         (["model.py", "--arg", "x"], "NAME=TYPE"),
         (["model.py", "--arg", "x=quaternion"], "quaternion"),
+        (["model.py", "--examples", "model.py"], "add --verify"),
         (["."], "is a folder"),
         (["broken.py"], "broken.py:1:"),
         ([], "adjgen --help"),
