@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import ast
 import io
+import os
+import subprocess
 import sys
 import tokenize
 import warnings
 from collections.abc import Iterator
 from itertools import groupby
+from pathlib import Path
+
+from ruff.__main__ import find_ruff_bin
 
 DEEP_EXPRESSIONS = 10_000  # `ast.parse` gives up at a depth tied to the recursion limit
 
@@ -20,6 +25,17 @@ def same_but_for_layout(first: str, second: str) -> bool:
         return _meaning(first) == _meaning(second)
     except (SyntaxError, RecursionError, MemoryError, tokenize.TokenError):
         return False  # a conflict marker or a broken edit
+
+
+def formatted_like(stored: str, fresh: str, path: Path) -> str:
+    """`fresh` in the project's own Ruff style, if `stored` was in it. A formatter then has nothing to redo."""
+
+    def formatted(text: str) -> str | None:
+        command = [os.fspath(find_ruff_bin()), "format", "--no-cache", f"--stdin-filename={path}"]
+        done = subprocess.run(command, input=text.encode(), capture_output=True, check=False)
+        return None if done.returncode else done.stdout.decode().replace("\r\n", "\n")
+
+    return (formatted(stored) == stored and formatted(fresh)) or fresh
 
 
 def parse(text: str) -> ast.Module:

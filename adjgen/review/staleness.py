@@ -12,7 +12,7 @@ from adjgen.options import Request
 from adjgen.parser.source import read_source
 from adjgen.pipeline import compile_module
 from adjgen.report import Generated
-from adjgen.review.layout import same_but_for_layout
+from adjgen.review.layout import formatted_like, same_but_for_layout
 from adjgen.review.project import read_header
 
 
@@ -37,4 +37,7 @@ def regenerate(path: Path, texts: Mapping[Path, str]) -> Regenerated:
         raise Refusal(Problem(f"its source {request.source} has gone", remedy, place))
     generated = compile_module(request)
     is_stale = found.is_renamed or not same_but_for_layout(header.body(stored), generated.body)
-    return Regenerated(request, generated, stored, header.render(request) + generated.body, is_stale)
+    fresh = header.render(request) + generated.body
+    return Regenerated(
+        request, generated, stored, formatted_like(stored, fresh, path) if is_stale else fresh, is_stale
+    )

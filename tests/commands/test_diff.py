@@ -55,6 +55,9 @@ def test_each_statement_stands_beside_its_own_lines(committed):
 
 
 def test_the_summary(committed):
+    # Declared, or the loop would still save the shapes of `x`, which broadcasting may change.
+    committed.adjgen("model.py", "-o", "adjoint.py", "--arg=x=float64[:]", "--arg=rate=float")
+    committed.commit()
     committed.edit("model.py", "steps):\n    scale = 2.0", "steps, gain=1):\n    scale = gain * rate")
     change(committed, "x = x - rate * x * x", "x = x - rate")
     report = committed.adjgen("diff").out
