@@ -64,7 +64,10 @@ def _advice(name: str, generated: Generated, measured: Measurement) -> Iterator[
             if history.loop and (size := measured.history_bytes[function.name, history.name]):
                 loops[history.loop()] += size
     yield f"On example_{name}, the histories take {measured.history_bytes.total():,} bytes."
+    if measured.snapshot_bytes:
+        yield f"The snapshots of a checkpointed loop take up to {measured.snapshot_bytes:,} more."
+        return
     for loop, size in loops.most_common(1):
-        yield f"The loop most worth checkpointing saves {size:,} of them:"
+        yield f"The loop most worth checkpointing holds {size:,} of them:"
         yield f"  {loop.file}:{loop.line}: {loop.text.strip()}"
         yield "To recompute instead, put `# adjgen: checkpoint(snapshots=20)` above it."

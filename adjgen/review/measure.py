@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import FrameType, ModuleType
@@ -26,10 +24,11 @@ from adjgen.review.statements import forward_name, read_statements
 
 @dataclass(frozen=True)
 class Measurement:
-    """Both are keyed by the forward function's name, and then the variable's or the history's."""
+    """The counters are keyed by the forward function's name, and then the variable's or the history's."""
 
     overwrites: Counter[tuple[str, str]]
     history_bytes: Counter[tuple[str, str]]
+    snapshot_bytes: int  # the most that any checkpointed loop keeps
 
     @property
     def functions_run(self) -> set[str]:
@@ -45,43 +44,61 @@ def measure(request: Request, entry: FunctionReport, examples: Path | None) -> M
         module = module_from_text(generated.body)
         at = Linearization(forward, arguments, entry.wrt, None, getattr(module, entry.name + "_adj"))
         keywords = {**trees.copied(at.arguments), **at.seeds(np.ones_like(at.value))}
-        with _weighing_histories(module, generated) as history_bytes:
+        with Scales(module, generated) as scales:
             at.run_adjoint(keywords)
-    return Measurement(overwrites, history_bytes)
+    return Measurement(overwrites, scales.peaks, scales.snapshot_bytes)
 
 
-@contextmanager
-def _weighing_histories(module: ModuleType, generated: Generated) -> Iterator[Counter[tuple[str, str]]]:
-    """Weigh each history when it is fullest: as the reverse sweep starts, or as a forward sweep returns."""
-    weights: Counter[tuple[str, str]] = Counter()
-    histories = {f.name.strip("_"): (f.name, {h.name for h in f.histories}) for f in generated.functions}
-    lines = generated.body.split("\n")
-    titles = [number for number, line in enumerate(lines, 1) if line.strip() == "# Reverse sweep"]
-    starts = [statement.line for statement in read_statements(generated.body)]
-    turns = {min(start for start in starts if start > title) for title in titles}
+class Scales:
+    """Weighs each history when it is fullest: as the reverse sweep that reads it starts."""
 
-    def trace(frame: FrameType, event: str, _: object) -> Any:
-        sweep = frame.f_code.co_name
-        if (
-            frame.f_globals is not vars(module)
-            or forward_name(sweep) not in histories
-            or sweep.endswith("_rev")
-        ):
+    def __init__(self, module: ModuleType, generated: Generated) -> None:
+        self.module = module
+        self.functions = {function.name.strip("_"): function for function in generated.functions}
+        lines = generated.body.split("\n")
+        titles = [number for number, line in enumerate(lines, 1) if line.strip() == "# Reverse sweep"]
+        starts = [statement.line for statement in read_statements(generated.body)]
+        self.turns = {min(start for start in starts if start > title) for title in titles}
+        self.peaks: Counter[tuple[str, str]] = Counter()
+        self.snapshot_bytes = 0
+        # What each call of a helper has saved stays alive until its own reverse sweep, so the calls add up.
+        self.held: Counter[tuple[str, str]] = Counter()
+        self.held_outside: dict[object, Counter[tuple[str, str]]] = {}  # by checkpointed loop
+
+    def __enter__(self) -> Scales:
+        self.previous = sys.gettrace()
+        sys.settrace(self.trace)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        sys.settrace(self.previous)
+
+    def trace(self, frame: FrameType, event: str, _: object) -> Any:
+        name = frame.f_code.co_qualname
+        if frame.f_globals is not vars(self.module):
             return None
-        if event == "return" or frame.f_lineno in turns:
-            function, names = histories[forward_name(sweep)]
-            for name in names.intersection(frame.f_locals):
-                size, before = _bytes(frame.f_locals[name]), weights[function, name]
-                # What each call of a helper's forward sweep saves stays alive until the reverse sweep.
-                weights[function, name] = before + size if sweep.endswith("_fwd") else max(before, size)
-        return trace
+        if name.startswith("_Checkpoints."):
+            self._checkpoints(name.partition(".")[2], frame.f_locals.get("self"))
+            return None
+        if forward_name(name) not in self.functions or name.endswith("_fwd"):
+            return None
+        is_split = name.endswith("_rev")
+        if (event == "line" and frame.f_lineno in self.turns) or (event == "return" and not is_split):
+            function, values = self.functions[forward_name(name)], frame.f_locals
+            sizes = Counter({(function.name, h.name): _bytes(values.get(h.name)) for h in function.histories})
+            self.peaks |= self.held + sizes
+            if is_split:
+                self.held += sizes
+                frame.f_trace_lines = False  # its first line may be a loop's, and come again
+        return self.trace
 
-    previous = sys.gettrace()
-    sys.settrace(trace)
-    try:
-        yield weights
-    finally:
-        sys.settrace(previous)
+    def _checkpoints(self, method: str, loop: Any) -> None:
+        if method == "nearest":  # each trip is recorded and reversed by itself
+            self.held = self.held_outside.setdefault(loop, self.held).copy()
+        elif method == "_plan":
+            kept = [(state, [copy for _, copy in contents]) for _, state, contents, _ in loop.kept]
+            live = [item for _, _, contents, _ in loop.kept for item, _ in contents]
+            self.snapshot_bytes = max(self.snapshot_bytes, _bytes([kept, live]) - _bytes(live))
 
 
 def _bytes(history: object) -> int:

@@ -58,6 +58,7 @@ def test_a_helper_is_counted_over_all_its_calls(project):
     assert "total local active float 2" in lines
     assert "u parameter active float[:] 15" in lines
     assert f"history u_hist, of u: {5 * 3 * 10 * 8:,} bytes" in lines
+    assert "nested.py:11: for t in range(steps):" in lines
 
 
 def test_examples_from_another_file(project):
@@ -74,3 +75,12 @@ def test_a_broken_example_is_reported_below_the_rest(project):
     lines = explain(project, "model.py", status=2)
     assert "history x_hist, of x" in lines
     assert any(line.startswith("model.py:14:") and "ZeroDivisionError" in line for line in lines)
+
+
+def test_a_checkpointed_loop_holds_one_trip_and_its_snapshots(project):
+    project.write(
+        "nested.py", NESTED.replace("    for t in", "    # adjgen: checkpoint(snapshots=2)\n    for t in")
+    )
+    lines = explain(project, "nested.py", "-f", "run", "--arg", "u=float64[:]")
+    assert f"history u_hist, of u: {3 * 10 * 8:,} bytes" in lines
+    assert f"The snapshots of a checkpointed loop take up to {2 * 10 * 8} more." in lines
