@@ -6,11 +6,16 @@ import subprocess
 import sys
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from numpy import sin as sine
 from numpy.testing import assert_allclose
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 import adjgen
 from adjgen import pipeline
@@ -193,9 +198,9 @@ def test_bad_calls_say_what_to_do():
 def test_missing_extras_are_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     monkeypatch.setitem(sys.modules, "scipy.sparse.linalg", None)
-    with pytest.raises(ImportError, match=r"adjgen\[numba\]"):
+    with pytest.raises(ImportError, match="pip install numba"):
         adjgen.grad(energy, backend="numba")
-    with pytest.raises(ImportError, match=r"adjgen\[scipy\]"):
+    with pytest.raises(ImportError, match="pip install scipy"):
         adjgen.linear_operator(observe, X)
 
 
@@ -240,8 +245,6 @@ def test_hvp_is_called_as_scipy_calls_hessp():
 
 @pytest.mark.parametrize("form", ["weights", "dense", "sparse", "operator"])
 def test_linear_operator_gives_the_adjoint_in_the_given_inner_products(form):
-    from scipy import sparse
-
     g_in = np.diag(X) if form == "weights" else np.eye(3) + A.T @ A
     convert = dict(
         weights=np.diag, dense=np.array, sparse=sparse.csr_array, operator=sparse.linalg.aslinearoperator
@@ -295,3 +298,66 @@ def test_dot_test_catches_a_missing_conjugate():
         adjgen.dot_test(lambda u: m @ u, lambda w: m.T @ w, X + 1j)
     with pytest.raises(ValueError, match="not all zero"):
         adjgen.dot_test(lambda u: m @ u, lambda w: m.T @ w, 0 * X)
+
+
+class Point(NamedTuple):
+    a: float
+    b: float = 2.0
+
+
+@dataclass
+class Spring:
+    stiffness: float
+    stretch: float = 3.0
+
+    def energy(self, x):
+        return self.stiffness * np.sum(x**2)
+
+
+LAWS = {"wave": np.sin, "cubic": energy}
+SPARSE = sparse.csr_matrix(A.T @ A)
+SPRING, TAIL, WEIGHTS = Spring(2.0), slice(1, None), [1.0, 3.0]
+CALLS, STATE = 0.0, np.zeros(1)
+
+
+@pytest.mark.parametrize(
+    ("f", "arguments"),
+    [
+        (lambda x: Point(x[0]).a * Point(x[1]).b * Point(b=x[2], a=1.0).b, ()),
+        (lambda x: Spring(x[0]).stiffness * Spring(x[1]).stretch * x[2], ()),
+        (lambda x, law: np.sum(LAWS[law](x)), ("wave",)),
+        (lambda x, law: np.sum(LAWS[law](x)), ("cubic",)),
+        (lambda x: np.sum(spsolve((x[0] * SPARSE + sparse.diags(x)).tocsc(), x)), ()),
+        (lambda x, a: np.sum(spsolve((x[0] * a + sparse.diags(x)).tocsc(), a * x)), (SPARSE,)),
+        (Spring(2.0).energy, ()),
+        (lambda x: SPRING.stiffness * np.sum(x[TAIL] ** 2 * WEIGHTS), ()),
+    ],
+    ids=["tuple", "dataclass", "table", "own table", "sparse global", "sparse argument", "method", "objects"],
+)
+def test_live_values_keep_their_kind(f, arguments):
+    differences = [(f(X + h, *arguments) - f(X - h, *arguments)) / 2e-6 for h in 1e-6 * np.eye(3)]
+    assert_allclose(adjgen.grad(f)(X, *arguments), differences, rtol=1e-6)
+    assert adjgen.check(f, X, *arguments, wrt=0)
+
+
+def test_a_partial_keeps_its_arguments():
+    assert_allclose(adjgen.grad(partial(energy, c=2.0))(X), 6 * X**2)
+    assert_allclose(adjgen.grad(partial(energy, X))(2.0), np.sum(X**3))
+
+
+def test_a_global_that_a_helper_changes_is_changed_for_all(monkeypatch):
+    def advance():
+        global CALLS
+        CALLS = CALLS + 1
+        STATE[0] += 2
+
+    def f(x):
+        advance()
+        y = CALLS * STATE[0] * x
+        advance()
+        return y * CALLS * STATE[0]
+
+    monkeypatch.setitem(globals(), "CALLS", 0.0)
+    monkeypatch.setitem(globals(), "STATE", np.zeros(1))
+    assert adjgen.grad(f)(1.0) == (1 * 2) * (2 * 4)
+    assert (CALLS, STATE[0]) == (2, 4)

@@ -282,6 +282,13 @@ def test_bad_input_exits_2_with_a_message(text, flags, message, capsys):
     assert message in error and "Traceback" not in error
 
 
+def test_a_missing_numba_is_named(monkeypatch, capsys):
+    write("forward.py", SQUARE)
+    monkeypatch.setitem(sys.modules, "numba", None)
+    assert main(["check", "forward.py", "--backend", "numba"]) == 2
+    assert "pip install numba" in capsys.readouterr().err
+
+
 def test_json_is_seeded_and_free_of_the_users_output(capsys):
     write("forward.py", FORWARD + "print('loaded')\n")
     write("adjoint.py", planted(BY_HAND, "c_hat += total_hat", "c_hat += np.nan"))

@@ -10,9 +10,11 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.machinery import SourceFileLoader
+from pathlib import Path
 from types import CodeType, FunctionType
 
 from adjgen.errors import Problem, Refusal
+from adjgen.parser.modules import Loader, Module
 
 _DIRECTIVE = re.compile(r"#\s*adjgen\s*:.*")
 
@@ -27,6 +29,7 @@ class Definition:
     text: str
     names: tuple[str, ...]  # what it may read from outside, including what its directives name
     attributes: frozenset[str]  # everything that follows a dot in it
+    written: frozenset[str]  # the outside names that it rebinds, or may change in place
 
 
 def codes_in(code: CodeType) -> Iterator[CodeType]:
@@ -155,4 +158,6 @@ def read_definition(function: FunctionType) -> Definition:
     attributes |= {
         word for directive in _DIRECTIVE.findall(text) for word in re.findall(r"\.(\w+)", directive)
     }
-    return Definition(name, text, tuple(sorted(names)), frozenset(attributes))
+    path = Path(code.co_filename)
+    written = Module(path, name, path.parent, text, Loader({})).volatile
+    return Definition(name, text, tuple(sorted(names)), frozenset(attributes), frozenset(written))

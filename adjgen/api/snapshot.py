@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import inspect
 import sys
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
@@ -17,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from adjgen.api.definition import Definition, NoSource, default_name, read_definition
+from adjgen.api.placeholders import PRELUDE, is_sparse, placeholder, record_class
 from adjgen.checker.loading import is_library_file
 
 _MISSING = object()
@@ -51,6 +53,10 @@ class Scope(ModuleType):
         super().__init__(name)
         vars(self).update({"__owner__": owner, own_name: owner})
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        owner = vars(self)["__owner__"]
+        (vars(owner) if isinstance(owner, ModuleType) else owner.__globals__)[name] = value
+
     def __getattr__(self, name: str) -> Any:
         value = _MISSING if name.startswith("__") else look_up(vars(self)["__owner__"], name)
         if value is _MISSING:
@@ -77,19 +83,13 @@ def _is_library(module: Any) -> bool:
     return is_library_file(file) if file else module.__name__ in sys.builtin_module_names
 
 
-def _placeholder(value: Any) -> str:
-    """An expression of the same type and shape. It is never evaluated."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-        return f"_numpy.zeros({value.shape}, dtype=_numpy.{value.dtype.name})"
-    for kind, spelling in [
-        (bool | np.bool_, "bool"),
-        (int | np.integer, "int"),
-        (float, "float"),
-        (complex, "complex"),
-    ]:
-        if isinstance(value, kind):
-            return f"{spelling}(_unknown)"
-    return "_unknown"
+def _members(value: Any) -> dict[str, Any]:
+    """The items of a table of functions, by the spelling of their keys. Empty for anything else."""
+    if type(value) not in (dict, list, tuple):
+        return {}
+    keys, items = (value, value.values()) if isinstance(value, dict) else (range(len(value)), value)
+    is_table = all(map(callable, items)) and all(type(key) in (str, int) for key in keys)
+    return dict(zip(map(repr, keys), items)) if is_table else {}
 
 
 class Snapshot:
@@ -101,7 +101,18 @@ class Snapshot:
         self.scopes: dict[str, Scope] = {}
         self.files: dict[str, str] = {}
         self.seen: dict[Any, str] = {}
+        self.data: dict[str, dict[str, Any]] = defaultdict(dict)  # each module's names that hold no code
+        self.written: list[tuple[str, Any]] = []
         self.module, self.name = self._function(function)
+        self._mark_written()
+
+    def _mark_written(self) -> None:
+        """What one function changes may change under every other, though each has its own module here."""
+        names = {name for name, _ in self.written}
+        objects = {id(value) for _, value in self.written if not np.isscalar(value)}
+        for module, values in self.data.items():
+            if changing := [name for name, value in values.items() if name in names or id(value) in objects]:
+                self.texts[module] += f"def _writer():\n    global {', '.join(changing)}\n"
 
     def _reserve(self, key: Any, label: str) -> str:
         module = self.seen[key] = f"scope{len(self.seen) or ''}_of_{label}"
@@ -117,28 +128,35 @@ class Snapshot:
             module = self._reserve(function, definition.name)
             self.scopes[module] = Scope(module, function, definition.name)
             self.files[module] = function.__code__.co_filename
+            self.written += [(name, look_up(function, name)) for name in definition.written]
             # At the foot, so that the function keeps its line numbers.
             names = [name for name in definition.names if name != definition.name]
-            self.texts[module] = definition.text + self._bindings(function, names, definition.attributes)
+            self.texts[module] = definition.text + self._bindings(module, names, definition.attributes)
         return self.seen[function], definition.name
 
     def _module(self, owner: ModuleType, attributes: frozenset[str]) -> str:
         if (owner, attributes) not in self.seen:
             module = self._reserve((owner, attributes), owner.__name__.replace(".", "_"))
             self.scopes[module] = Scope(module, owner)
-            self.texts[module] = self._bindings(owner, sorted(attributes & vars(owner).keys()), attributes)
+            self.texts[module] = self._bindings(module, sorted(attributes & vars(owner).keys()), attributes)
         return self.seen[owner, attributes]
 
-    def _bindings(
-        self, owner: FunctionType | ModuleType, names: Iterable[str], attributes: frozenset[str]
-    ) -> str:
-        values = {name: look_up(owner, name) for name in names}
-        lines = [
-            self._binding(name, value, attributes) for name, value in values.items() if value is not _MISSING
-        ]
-        return "\n".join(["", "import numpy as _numpy", *lines, ""])
+    def _bindings(self, module: str, names: Iterable[str], attributes: frozenset[str]) -> str:
+        lines = [PRELUDE]
+        for name in names:
+            value = look_up(vars(self.scopes[module])["__owner__"], name)
+            if value is _MISSING:
+                continue
+            if code := self._code(name, value, attributes):
+                lines.append(code)
+            else:
+                self.data[module][name] = value
+                lines += ["import scipy.sparse as _sparse"] * is_sparse(value)
+                lines.append(f"{name} = {placeholder(value)}")
+        return "\n".join([*lines, ""])
 
-    def _binding(self, name: str, value: Any, attributes: frozenset[str]) -> str:
+    def _code(self, name: str, value: Any, attributes: frozenset[str]) -> str | None:
+        """Statements that bind `name` to a module, a function, a class or a table of functions."""
         if isinstance(value, ModuleType):
             return f"import {value.__name__ if _is_library(value) else self._module(value, attributes)} as {name}"
         if (inspect.isroutine(value) or isinstance(value, type | np.ufunc)) and (
@@ -149,7 +167,14 @@ class Snapshot:
             try:
                 module, own_name = self._function(function)
             except NoSource:
-                pass  # it can still be called on passive values
-            else:
-                return f"from {module} import {own_name} as {name}"
-        return f"{name} = {_placeholder(value)}"
+                return None  # it can still be called on passive values
+            return f"from {module} import {own_name} as {name}"
+        if members := _members(value):
+            aliases = {key: f"_{name}_{k}" for k, key in enumerate(members)}
+            parts = [self._code(aliases[key], member, attributes) for key, member in members.items()]
+            items = [
+                f"{key}: {alias}" if isinstance(value, dict) else alias for key, alias in aliases.items()
+            ]
+            display = ("{%s}" if isinstance(value, dict) else "[%s]") % ", ".join(items)
+            return "\n".join([*filter(None, parts), f"{name} = {display}"]) if all(parts) else None
+        return record_class(name, value)

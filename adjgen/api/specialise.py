@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType
@@ -18,6 +18,7 @@ import numpy as np
 
 from adjgen import pipeline
 from adjgen.api.definition import Definition
+from adjgen.api.placeholders import is_sparse
 from adjgen.api.snapshot import Snapshot, plain_function
 from adjgen.api.text import chosen
 from adjgen.checker import trees
@@ -41,6 +42,8 @@ class Specialised:
 
 
 def _declared_type(value: Any) -> str | None:
+    if is_sparse(value):
+        return "sparse"
     if isinstance(value, np.ndarray):
         dimensions = ",".join("1" if size == 1 else ":" for size in value.shape)
         return f"{value.dtype.name}[{dimensions}]" if value.ndim and value.dtype.kind in "biufc" else None
@@ -83,10 +86,22 @@ def _load(snapshot: Snapshot, options: Options) -> Specialised:
     )
 
 
+def _unbound(f: Callable[..., Any]) -> tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any]]:
+    """The function inside a bound method or a `partial`, with the arguments that it has been given."""
+    if inspect.ismethod(f):
+        f = partial(f.__func__, f.__self__)
+    if not isinstance(f, partial):
+        return f, (), {}
+    inner, leading, keywords = _unbound(f.func)
+    return inner, (*leading, *f.args), keywords | f.keywords
+
+
 class Specialiser:
     """A function, the parameters to differentiate, and the code generated for it so far."""
 
     def __init__(self, f: Callable[..., Any], wrt: Wrt, backend: str) -> None:
+        self.given = f
+        f, self.leading, self.keywords = _unbound(f)
         function = plain_function(f)
         if function is None:
             raise TypeError(
@@ -95,7 +110,7 @@ class Specialiser:
         self.f, self.function = f, function
         self.backend = chosen(backend, BACKENDS, "backend")
         if backend == "numba" and find_spec("numba") is None:
-            raise ImportError('backend="numba" needs Numba: pip install "adjgen[numba]"')
+            raise ImportError('backend="numba" needs Numba: pip install numba')
         self.signature = inspect.signature(function, follow_wrapped=False)
         if any(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in self.signature.parameters.values()):
             raise TypeError(
@@ -110,10 +125,10 @@ class Specialiser:
         self._loaded: dict[Any, Specialised] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Specialiser, (self.f, self.wrt[0] if self.is_single else self.wrt, self.backend)
+        return Specialiser, (self.given, self.wrt[0] if self.is_single else self.wrt, self.backend)
 
     def _parameter(self, item: str | int) -> str:
-        names = list(self.signature.parameters)
+        names = list(self.signature.parameters)[len(self.leading) :]
         if isinstance(item, int) and -len(names) <= item < len(names):
             return names[item]
         if item not in names:
@@ -131,7 +146,7 @@ class Specialiser:
         return by_name[self.wrt[0]] if self.is_single else tuple(by_name[name] for name in self.wrt)
 
     def bind(self, args: Iterable[Any], kwargs: Mapping[str, Any]) -> dict[str, Any]:
-        bound = self.signature.bind(*args, **kwargs)
+        bound = self.signature.bind(*self.leading, *args, **{**self.keywords, **kwargs})
         bound.apply_defaults()
         for name in self.wrt:
             value = bound.arguments[name] = trees.as_floats(bound.arguments[name])

@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -130,6 +131,8 @@ def example_arguments(
 
 def load_modules(importer: Importer, request: Request, examples: Path | None) -> list[ModuleType]:
     """The examples file, if there is one, and then the forward module."""
+    if request.options.backend == "numba" and not find_spec("numba"):
+        raise Refusal(Problem("running code for `--backend numba` needs Numba", "pip install numba"))
     forward = importer.file(request.source, request.texts.get(request.source))
     return [importer.file(examples), forward] if examples else [forward]
 

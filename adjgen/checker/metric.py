@@ -16,7 +16,7 @@ def scipy_module(name: str, needed_by: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        raise ImportError(f'{needed_by} needs SciPy: pip install "adjgen[scipy]"') from error
+        raise ImportError(f"{needed_by} needs SciPy: pip install scipy") from error
 
 
 class Metric:
