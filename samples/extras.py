@@ -15,7 +15,7 @@ def need(module: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise SystemExit(f"this sample needs {package}: pip install 'adjgen[{EXTRAS[package]}]'") from error
+        raise SystemExit(f"this sample needs {package}: pip install '.[{EXTRAS[package]}]'") from error
 
 
 def panels(count: int) -> Any:

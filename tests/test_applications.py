@@ -4,6 +4,7 @@ import importlib
 import multiprocessing
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -98,6 +99,18 @@ class TestWaveform:
         speed, _ = run.invert(partial(run.serial, shots), len(truth), iterations=12)
         assert run.image_error(speed, truth) < 0.05
 
+    def test_the_adjoint_is_checkpointed_and_compiled(self, survey, monkeypatch):
+        run, truth, shots = survey
+        generated, kept = run.waveform_adjoint, []
+        keep = generated._Checkpoints.keep
+        monkeypatch.setattr(
+            generated._Checkpoints, "keep", lambda *a, **k: (keep(*a, **k), kept.append(len(a[0].kept)))
+        )
+        with warnings.catch_warnings(action="error"):  # a loop that Numba cannot compile warns
+            run.serial(shots[:1], truth)
+        assert max(kept) <= 24 < len(shots[0][2])
+        assert "numba" in vars(generated)
+
     def test_the_gradient_is_that_of_the_forward_model(self, survey):
         run, truth, shots = survey
         start, direction = np.full_like(truth, 0.5), np.random.default_rng(0).normal(size=truth.shape)
@@ -128,7 +141,7 @@ def test_a_missing_extra_is_named(script, package, extra):
     code = f"import sys; sys.modules[{package!r}] = None; import run_{script}; run_{script}.main()"
     done = subprocess.run([sys.executable, "-c", code], cwd=SAMPLES, capture_output=True, text=True)
     assert done.returncode == 1
-    assert done.stderr == f"this sample needs {package}: pip install 'adjgen[{extra}]'\n"
+    assert done.stderr == f"this sample needs {package}: pip install '.[{extra}]'\n"
 
 
 # Between them: histories, lists of parameters, cached factors, checkpoints and compiled loops.
