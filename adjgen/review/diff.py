@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from pathlib import Path
 
 from adjgen import header
@@ -16,7 +16,14 @@ from adjgen.parser.source import read_source
 from adjgen.review.git import Revision
 from adjgen.review.project import Target, shown
 from adjgen.review.staleness import Regenerated, regenerate
-from adjgen.review.statements import Statement, compare, forward_name, is_quoted_by, read_statements
+from adjgen.review.statements import (
+    Statement,
+    compare,
+    forward_name,
+    is_quoted_by,
+    is_tangent,
+    read_statements,
+)
 from adjgen.review.summary import Fact, analysis_changes, signature_changes
 
 REMOVED, ADDED, KEPT = "-", "+", " "
@@ -38,7 +45,7 @@ class Row:
     adjoint: list[Line] = field(default_factory=list)
 
     def take(self, line: Line) -> None:
-        column = self.tangent if line.statement.function.endswith("_tan") else self.adjoint
+        column = self.tangent if is_tangent(line.statement.function) else self.adjoint
         column.append(line)
 
 
@@ -88,7 +95,7 @@ def review(target: Target, base: Revision, base_texts: Mapping[Path, str]) -> Re
         if expected[_identity(line)] < 0:
             strays += 1
             _row_under_quote(line, unexplained).take(line)
-        else:
+        elif not line.statement.is_support:  # the summary names those
             (_cause(line, result.changes) or _row_under_quote(line, effects)).take(line)
     result.effects, result.unexplained = list(effects.values()), list(unexplained.values())
     result.summary = [*signature_changes(before, after), *(analysis_changes(old, new) if old else ())]
@@ -141,12 +148,18 @@ def _forward_statements(side: Regenerated | None, texts: Mapping[Path, str]) -> 
     """The statements of the functions that were differentiated, by file."""
     if side is None:
         return {}
-    names = {function.name for function in side.generated.functions}
     files = (path.resolve() for path in side.generated.dependencies)
-    return {
-        file: [s for s in read_statements(texts.get(file) or read_source(file)) if s.function in names]
-        for file in files
-    }
+    statements = {file: read_statements(texts.get(file) or read_source(file)) for file in files}
+    # The report lacks helpers that were inlined or are passive, so follow the names that each function uses.
+    uses: dict[str, set[str]] = defaultdict(set)
+    for statement in chain(*statements.values()):
+        uses[statement.function].update(re.findall(r"\w+", statement.text))
+    names: set[str] = set()
+    found = {function.name for function in side.generated.functions}
+    while found:
+        names |= found
+        found = {name for user in found for name in uses[user] if name in uses} - names
+    return {file: [s for s in each if s.function in names] for file, each in statements.items()}
 
 
 def _pairs(removed: list[Statement], added: list[Statement]) -> Iterator[tuple[Statement | None, ...]]:
@@ -161,16 +174,17 @@ def _cause(line: Line, changes: list[Row]) -> Row | None:
     generated = line.statement
     stem = forward_name(generated.function)
     candidates = [
-        (row, forward)
+        (forward.statement.function.strip("_") == stem, forward, row)
         for row in changes
         for forward in row.forward
-        if forward.statement.function.strip("_") == stem
     ]
-    candidates.sort(key=lambda candidate: candidate[1].sign != line.sign)
-    for row, forward in candidates:
+    # Its own function's statements go first. Another's may stand here too, where a helper was inlined.
+    candidates.sort(key=lambda candidate: (not candidate[0], candidate[1].sign != line.sign))
+    for is_own, forward, row in candidates:
         is_copy = forward.statement.meaning == generated.meaning
         is_signature = not forward.statement.position and not generated.position
-        if is_copy or is_signature or (generated.quote and is_quoted_by(forward.statement, generated.quote)):
+        is_quoted = generated.quote and is_quoted_by(forward.statement, generated.quote)
+        if is_quoted or (is_own and (is_copy or is_signature)):
             return row
     return None
 

@@ -12,6 +12,9 @@ from difflib import SequenceMatcher
 from adjgen.review.layout import comments, fingerprint, parse, single_imports
 
 BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
+# What follows the mode is the part of it that a compiled function holds.
+SUFFIX = re.compile(r"_(?P<mode>tan|adj|fwd|rev|grad|hvp)(_(sweep|forward|reverse)(_\w+)?)?$")
+SUPPORT_TITLE = "Support functions"
 SWEEP_TITLES = ("Forward sweep", "Reverse sweep")
 
 
@@ -19,20 +22,21 @@ SWEEP_TITLES = ("Forward sweep", "Reverse sweep")
 class Statement:
     """A simple statement, or the first line of a compound one."""
 
-    function: str  # the top-level function around it, or ""
+    function: str  # the top-level function or class around it, or ""
     line: int
     text: str
     meaning: str  # the same for statements that differ only in layout
     position: tuple[str, ...]  # the kinds of the blocks around it
     quote: str  # the comment that its group stands under, or ""
     opens_group: bool
+    is_support: bool = False  # in one of the functions that adjgen adds to a generated file as needed
 
 
 def read_statements(text: str) -> list[Statement]:
     reader = _Reader(text)
     statements: list[Statement] = []
     for node in parse(text).body:
-        function = node.name if isinstance(node, ast.FunctionDef) else ""
+        function = node.name if isinstance(node, ast.FunctionDef | ast.ClassDef) else ""
         statements += reader.block([node], function, (), "")
     return statements
 
@@ -51,7 +55,11 @@ def compare(old: list[Statement], new: list[Statement]) -> Iterator[tuple[list[S
 
 def forward_name(generated_name: str) -> str:
     """The forward function's name, without leading or trailing underscores: `_step_fwd` gives `step`."""
-    return re.sub(r"_(tan|adj|fwd|rev|grad|hvp)$", "", generated_name).strip("_")
+    return SUFFIX.sub("", generated_name).strip("_")
+
+
+def is_tangent(generated_name: str) -> bool:
+    return bool((suffix := SUFFIX.search(generated_name)) and suffix["mode"] == "tan")
 
 
 def is_quoted_by(statement: Statement, quote: str) -> bool:
@@ -93,6 +101,8 @@ class _Reader:
             for comment in comments(text)
             if comment.line.lstrip().startswith("#")
         }
+        titles = (line for line, comment in self.comments.items() if comment == SUPPORT_TITLE)
+        self.support_line = min(titles, default=len(self.lines))
 
     def block(
         self, nodes: list[ast.stmt], function: str, position: tuple[str, ...], outer_quote: str
@@ -101,14 +111,18 @@ class _Reader:
         for node in nodes:
             line = getattr(node, "pattern", node).lineno
             comment = self.comments.get(line - 1, "")
-            if comment or not self.lines[line - 2].strip():
-                quote = (
-                    comment if function and position and comment not in ("", *SWEEP_TITLES) else outer_quote
-                )
+            if comment or not self.lines[line - 2].strip() or self._holds_groups(node):
+                is_quote = function and position and comment not in ("", *SWEEP_TITLES)
+                quote = comment if is_quote else outer_quote
+            opens_group, is_support = bool(quote and comment), line > self.support_line
             for text, meaning in self._spellings(node):
-                yield Statement(function, line, text, meaning, position, quote, bool(quote and comment))
+                yield Statement(function, line, text, meaning, position, quote, opens_group, is_support)
             for name in BLOCKS:
                 yield from self.block(getattr(node, name, []), function, (*position, name), quote)
+
+    def _holds_groups(self, node: ast.stmt) -> bool:
+        """Such a loop or branch is the forward code's own, and no part of the group above it."""
+        return hasattr(node, "body") and node.body[0].lineno - 1 in self.comments
 
     def _spellings(self, node: ast.stmt) -> Iterator[tuple[str, str]]:
         if isinstance(node, ast.Import | ast.ImportFrom):

@@ -19,7 +19,11 @@ class Fact:
 
 
 def signature_changes(old: list[Statement], new: list[Statement]) -> Iterator[Fact]:
-    before, after = ({s.function: s for s in side if s.function and not s.position} for side in (old, new))
+    had, has = ({s.function for s in side if s.is_support and s.function} for side in (old, new))
+    before, after = (
+        {s.function: s for s in side if s.function and not s.position and not s.is_support}
+        for side in (old, new)
+    )
     for name in after | before:
         if name not in before:
             yield Fact("Function added", _signature(after[name]))
@@ -28,6 +32,9 @@ def signature_changes(old: list[Statement], new: list[Statement]) -> Iterator[Fa
         elif before[name].meaning != after[name].meaning:
             yield Fact("Signature was", _signature(before[name]))
             yield Fact("Signature is now", _signature(after[name]))
+    for label, names in (("Support functions added", has - had), ("Support functions dropped", had - has)):
+        if names:
+            yield Fact(label, ", ".join(sorted(names)))
 
 
 def analysis_changes(old: Regenerated, new: Regenerated) -> Iterator[Fact]:

@@ -54,6 +54,17 @@ def test_each_statement_stands_beside_its_own_lines(committed):
     assert "explain" not in report and "cost" not in report
 
 
+def test_compiled_loops_stand_beside_the_helper_that_they_inline(project):
+    project.add_model_with_helper()
+    project.adjgen("cost.py", "-o", "adjoint.py", "--backend=numba", "--arg=x=float64[:]")
+    project.commit()
+    change(project, "np.tanh", "np.sinh", "helpers.py")
+    (row,) = (row for row in rows(project.adjgen("diff").out) if row.startswith("helpers.py:5 in soften"))
+    for column in row.partition("tangent")[2].split("adjoint"):
+        assert "cosh(" in column
+    assert "_dot" in row.partition("adjoint")[0] and "_dot" not in row.partition("adjoint")[2]
+
+
 def test_the_summary(committed):
     # Declared, or the loop would still save the shapes of `x`, which broadcasting may change.
     committed.adjgen("model.py", "-o", "adjoint.py", "--arg=x=float64[:]", "--arg=rate=float")
@@ -79,8 +90,18 @@ def test_a_hand_edit_is_singled_out_even_under_a_changed_statement(committed):
     )
     report = committed.adjgen("diff").out
     unexplained, _, explained = report.partition("Forward changes")
-    assert "Generated lines that no forward change explains: 2" in unexplained
+    edits = committed.read("adjoint.py").count("x = 7")
+    assert f"Generated lines that no forward change explains: {edits}\n" in unexplained
     assert "+ x = 7" in unexplained and "x = 7" not in explained
+
+
+def test_support_functions_are_only_named_unless_they_were_edited(committed):
+    change(committed, "np.sum(np.sin(x))", "np.linalg.det(np.outer(x, x) + np.eye(4))")
+    report = committed.adjgen("diff").out
+    assert "Support functions added: _" in report and "def _" not in report
+    committed.commit()
+    committed.edit("adjoint.py", "raise TypeError(", "raise KeyError(")
+    assert "+ raise KeyError(" in committed.adjgen("diff").out.partition("Not explained")[2]
 
 
 def test_a_helper_is_read_from_the_base_even_if_it_has_gone(committed):

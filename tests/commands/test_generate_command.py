@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from importlib.metadata import version
@@ -139,3 +140,18 @@ def test_a_closed_pipe_is_quiet(project):
     done = subprocess.run([sys.executable, "-m", "adjgen", "model.py"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_ctrl_c_during_a_check_is_quiet(project):
+    waits = "import os, time\nos.write(1, b'running\\n')\ntime.sleep(600)\n"
+    project.write("model.py", project.read("model.py") + waits)
+    with subprocess.Popen(
+        [sys.executable, "-m", "adjgen", "model.py", "-o", "adjoint.py", "--verify"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as process:
+        assert process.stdout.readline() == b"running\n"
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"adjgen: interrupted\n", 130)
+    assert os.listdir() == ["model.py"]

@@ -108,3 +108,39 @@ def test_a_thousand_terms_generate_and_sync(project):
     assert float(project.python("-c", program).stdout) == 1000.0**2
     project.edit("adjoint.py", '"x"', "'x'")
     project.adjgen("sync", "--check")
+
+
+def nested(opening, depth):
+    return (
+        "".join("    " * (k + 1) + opening + "\n" for k in range(depth))
+        + "    " * (depth + 1)
+        + "x = x * x\n"
+    )
+
+
+BEYOND_PYTHON_OR_A_LIMIT = {
+    "line magic": ("%matplotlib inline\n" + CLEAN, "f.py:1:1: error: this is a notebook magic"),
+    "shell escape": (CLEAN + "!pip list\n", "f.py:9:1: error: this is a notebook magic"),
+    "pasted no-break space": (
+        CLEAN.replace("y =", "y\xa0="),
+        "f.py:6:6: error: syntax error: invalid non-print",
+    ),
+    "long sum": ("def f(x):\n    return " + " + ".join(["x"] * 2600), "limit of 2,500 levels"),
+    "very long sum": ("def f(x):\n    return " + " + ".join(["x"] * 200_000), "limit of 2,500 levels"),
+    "deep brackets": ("def f(x):\n    return " + "(" * 300 + "x" + ")" * 300, "too many nested parentheses"),
+    "deep blocks": ("def f(x):\n" + nested("if x > 0:", 120), "too many levels of indentation"),
+    "many branches": ("def f(x):\n    if x: pass\n" + "    elif x: pass\n" * 250, "limit of 200 levels"),
+}
+
+
+@pytest.mark.parametrize("form", BEYOND_PYTHON_OR_A_LIMIT)
+def test_what_cannot_be_parsed_is_refused_with_its_cause(project, form):
+    content, message = BEYOND_PYTHON_OR_A_LIMIT[form]
+    project.write("f.py", content)
+    assert message in project.adjgen("f.py", status=2).err
+
+
+def test_a_name_is_found_as_python_normalises_it(project):
+    micro = "\N{MICRO SIGN}"  # in a name, Python reads it as the Greek letter
+    project.write("f.py", f"def f(x, {micro}):\n    return {micro} * x\n")
+    assert "\N{GREEK SMALL LETTER MU}_hat" in project.adjgen("f.py", "--wrt", micro).out

@@ -35,6 +35,19 @@ def generate(adjoint, text):
     return compile_module(replace(request, texts={request.source.resolve(): text}))
 
 
+def names_in(tree):
+    return {getattr(node, "id", None) or getattr(node, "arg", None) for node in ast.walk(tree)} - {None}
+
+
+def target_of(assignment):
+    return assignment.target if isinstance(assignment, ast.AugAssign) else assignment.targets[0]
+
+
+def derivative_statements(body):
+    """Without the imports and the support functions, which come and go with the lines that use them."""
+    return [s for s in read_statements(body) if s.function and not s.is_support]
+
+
 def active_arithmetic(adjoint):
     """A fixed choice of the assignments that compute an active value with an operator."""
     text = forward(adjoint)
@@ -48,7 +61,8 @@ def active_arithmetic(adjoint):
                 for node in ast.walk(function)
                 if isinstance(node, ast.Assign | ast.AugAssign | ast.Return)
                 and isinstance(node.value, ast.BinOp)
-                and active & {name.id for name in ast.walk(node.value) if isinstance(name, ast.Name)}
+                and active & names_in(node.value)
+                and (isinstance(node, ast.Return) or active & names_in(target_of(node)))
             ]
     return random.Random(0).sample(found, min(len(found), EDITS_PER_SAMPLE))
 
@@ -67,13 +81,13 @@ def test_blank_lines_and_a_function_above_change_nothing(adjoint):
 
 def test_an_edit_changes_only_the_lines_derived_from_its_statement(adjoint):
     text = forward(adjoint)
-    before = read_statements(generate(adjoint, text).body)
+    before = derivative_statements(generate(adjoint, text).body)
     for node in active_arithmetic(adjoint):
         original = ast.unparse(node)
         node.value = ast.BinOp(ast.Constant(float(FACTOR)), ast.Mult(), node.value)
         versions = read_statements(f"{original}\n{ast.unparse(node)}\n")
         edited = with_lines(text, node.lineno, node.end_lineno, " " * node.col_offset + ast.unparse(node))
-        after = read_statements(generate(adjoint, edited).body)
+        after = derivative_statements(generate(adjoint, edited).body)
         changed = [statement for removed, added in compare(before, after) for statement in removed + added]
         assert any(FACTOR in statement.text for statement in changed)
         strays = [
@@ -81,7 +95,7 @@ def test_an_edit_changes_only_the_lines_derived_from_its_statement(adjoint):
             for statement in changed
             if not any(is_quoted_by(v, statement.quote) or v.meaning == statement.meaning for v in versions)
         ]
-        assert strays == [], original
+        assert not strays, "\n".join([original, *strays])
 
 
 def test_a_comment_travels_with_its_statement_and_changes_nothing_else(adjoint):
@@ -97,9 +111,10 @@ def test_a_comment_travels_with_its_statement_and_changes_nothing_else(adjoint):
 
 def test_no_name_has_a_running_number(adjoint):
     def numbered_words(text):
-        nodes = ast.walk(ast.parse(text))
-        names = {getattr(node, "id", None) or getattr(node, "arg", None) or "" for node in nodes}
+        # `result_0` is a position in the returned tuple.
+        names = (re.sub(r"^result_\d+", "result", name) for name in names_in(ast.parse(text)))
         return {word for name in names for word in name.split("_") if re.search(r"\d", word)}
 
-    text = forward(adjoint)
-    assert numbered_words(generate(adjoint, text).body) <= set(re.findall(r"[^\W_]+", text))
+    generated = generate(adjoint, forward(adjoint))
+    users = "\n".join(path.read_text(encoding="utf-8") for path in generated.dependencies)
+    assert numbered_words(generated.body.partition("\n# Support functions\n")[0]) <= numbered_words(users)

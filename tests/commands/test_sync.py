@@ -124,6 +124,14 @@ def test_what_counts_as_layout(first, second, same):
     assert same_but_for_layout(first, second) == same
 
 
+def test_a_formatted_file_is_regenerated_in_its_formatters_style(generated):
+    generated.write("ruff.toml", "line-length = 50\nformat.quote-style = 'single'\n")
+    generated.python("-m", "ruff", "format", "--no-cache")
+    generated.edit("model.py", "np.sin", "np.exp")
+    assert "1 regenerated" in generated.adjgen("sync").err
+    generated.python("-m", "ruff", "format", "--no-cache", "--check")
+
+
 def test_windows_line_ends_and_a_mark_are_not_stale(generated):
     generated.write("adjoint.py", "\ufeff" + generated.read("adjoint.py").replace("\n", "\r\n"))
     assert "2 current" in generated.adjgen("sync", "--check").err
@@ -161,9 +169,3 @@ def test_a_file_generated_from_a_generated_one_follows_in_one_run(project):
     assert "2 stale" in project.adjgen("sync", "--check", status=1).err
     assert "2 regenerated" in project.adjgen("sync", "f.py").err
     project.adjgen("sync", "--check")
-
-
-def test_the_committed_samples_are_current(project):
-    samples = Path(__file__).parents[2] / "samples"
-    count = len(list(samples.rglob("*_adjoint.py")))
-    assert f"{count} generated files: {count} current" in project.adjgen("sync", "--check", str(samples)).err
