@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 
+from adjgen.analysis.constants import WithConstants
 from adjgen.analysis.program import Analyser
 from adjgen.compiled.backend import compiled
 from adjgen.compiled.inlining import Inlined
@@ -62,9 +63,8 @@ class Compilation:
         self.loader = Loader(request.texts)
         self.module = self.loader.load(request.source, request.module_name)
         self.linker = Linker(self.loader)
-        self.analyser = Analyser(
-            Inlined(self.linker.functions) if self.is_compiled else self.linker.functions
-        )
+        functions = WithConstants(self.linker)
+        self.analyser = Analyser(Inlined(functions) if self.is_compiled else functions)
         self.linear = LinearProgram(self.analyser.variants, self.is_compiled)
         self.reverser = ReverseProgram(self.linear, Preallocation if self.is_compiled else None)
         self.notes: list[str] = []
@@ -90,7 +90,7 @@ class Compilation:
         if mode in ("grad", "hvp"):
             function = read_entry(self.linker, self.module, entry.name)
             entry = analyse_entry(self.analyser, function, entry.name, self.options, first_only=True)
-        used = self.analyser.globals_of(entry.key)
+        used = list(self.analyser.nodes_of(entry.key))
         if mode == "tan":
             return entry_tangent(entry, self.linear[entry.key], used).but(source=entry.key)
         entry = self.slope_of(entry) if mode == "hvp" else entry

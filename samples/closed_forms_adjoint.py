@@ -13,18 +13,17 @@ import numpy as np
 def solve_misfit_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
     """Adjoint of `solve_misfit`: the hats of `a`, `b`."""
     a, b = _expect(a=(a, "float64[:, :]"), b=(b, "number[...]"))
-    _distinct("a_hat b_hat", a=a, b=b, a_hat=a_hat, b_hat=b_hat)
-    _need_seed(return_hat=return_hat)
-    a_hat = _start(a_hat, a)
-    b_hat = _start(b_hat, b)
+    a_hat, b_hat = _hats(a=(a, a_hat), b=(b, b_hat))
 
     # Forward sweep
+    # x = np.linalg.solve(a, b)
     x = np.linalg.solve(a, b)
+    # return np.sum(np.log(1 + x ** 2))
     result = np.sum(np.log(1 + x**2))
 
     # Reverse sweep
-    result_hat = _seed(return_hat, result)
-    x_hat = 2 * x * result_hat / (1 + x**2)
+    result_hat = _only_seed(return_hat, result)
+    x_hat = 2 * x / (1 + x**2) * result_hat
     # x = np.linalg.solve(a, b)
     x_part_hat = np.linalg.solve(a.T, x_hat)
     a_hat += _unbroadcast(_matmul_left(-x_part_hat, x, a), a_hat)
@@ -35,20 +34,20 @@ def solve_misfit_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
 def mode_energy_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
     """Adjoint of `mode_energy`: the hats of `a`, `b`."""
     a = _expect(a=(a, "float64[a_1, a_1]"))
-    _distinct("a_hat b_hat", a=a, b=b, a_hat=a_hat, b_hat=b_hat)
-    _need_seed(return_hat=return_hat)
-    a_hat = _start(a_hat, a)
-    b_hat = _each(_start, b_hat, b)
+    a_hat, b_hat = _hats(a=(a, a_hat), b=(b, b_hat))
 
     # Forward sweep
+    # values, vectors = np.linalg.eigh(0.5 * (a + a.T))
     eigh_items = np.linalg.eigh(0.5 * (a + a.T))
     vectors = eigh_items[1]
+    # x = vectors[:, 0]
     x = vectors[:, 0]
+    # return x @ b @ x
     result_product = x @ b
     result = result_product @ x
 
     # Reverse sweep
-    result_hat = _seed(return_hat, result)
+    result_hat = _only_seed(return_hat, result)
     result_product_hat = _matmul_left(_unbroadcast(result_hat, result), x, result_product)
     x_hat = _unbroadcast(_matmul_right(_unbroadcast(result_hat, result), result_product, x), x)
     x_hat += _unbroadcast(_matmul_left(result_product_hat, b, x), x_hat)
@@ -89,55 +88,65 @@ def _unbroadcast(a, like):
 
 
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`. Lists of numbers become arrays."""
-    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
-    sizes, values = {}, []
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    sizes, arrays = {}, []
     for name, (value, wanted) in arguments.items():
-        form, dtype, axes, size = re.fullmatch(r"(\w+ )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
-        if dtype in ("key", "list", "tuple", "dict"):
-            fits = (
-                not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
-                if dtype == "key"
-                else not np.isscalar(value) and not isinstance(value, np.ndarray)
-            )
+        form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
+            fits = _is_kind(name, value, form, dtype)
         else:
-            is_list = isinstance(value, (list, tuple))
-            array = np.asarray(value)
-            fits = array.dtype.kind in kinds[dtype] if dtype in kinds else array.dtype == dtype
-            fits |= axes is None and np.can_cast(
-                array.dtype,
-                dtype if dtype not in kinds else {"float": float, "complex": complex}.get(dtype, bool),
-                "same_kind",
-            )
-            fits &= not isinstance(value, (np.matrix, np.ma.MaskedArray)) and (
-                form != "ndarray " or isinstance(value, np.ndarray)
-            )
-            fits &= not (
-                is_list and form and (form == "operand " or any(np.ndim(leaf) for leaf in _leaves(value)))
-            )
-            words = (axes or "").replace(" ", "").split(",") if axes else []
-            fits &= axes == "..." or (
-                len(words) == array.ndim and (array.ndim > 0 or not isinstance(value, np.ndarray))
-            )
-            for word, actual in (
-                zip([size] if size else words, [value] if size else array.shape) if fits else ()
-            ):
-                symbol, offset = re.fullmatch(r"([^\d+-]\w*|:|\.\.\.)?([+-]?\d+)?", word).groups()
-                known = actual - int(offset or 0)
-                fits &= symbol in (":", "...") or known == (sizes.setdefault(symbol, known) if symbol else 0)
-            value = array if array.ndim and form != "sequence " else value
+            fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
-            found = (
-                f"{array.dtype}{list(array.shape)}"
-                if isinstance(value, np.ndarray) and dtype != "key"
-                else type(value).__name__
-            )
+            found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
-        values.append(value)
-    return values[0] if len(values) == 1 else values
+        if axes:
+            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+    return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _is_kind(name, value, form, kind):
+    for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
+        if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
+            raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if kind == "key":
+        return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
+    if kind == "generator":
+        return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+    if kind == "sparse":
+        return hasattr(value, "toarray")
+    return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
+
+
+def _is_number(value, form, dtype, axes):
+    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
+    found = np.asarray(value).dtype
+    if (
+        isinstance(value, (np.matrix, np.ma.MaskedArray))
+        or form == "ndarray"
+        and not isinstance(value, np.ndarray)
+    ):
+        return False
+    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+        return False
+    if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
+        return np.can_cast(found, dtype, "same_kind")
+    return found.kind in kinds[dtype] if dtype in kinds else found == dtype
+
+
+def _has_sizes(value, axes, size, sizes):
+    """`sizes` collects the value of each named size."""
+    words, shape = axes.replace(" ", "").split(",") if axes else [], np.shape(value)
+    if axes == "..." or len(words) != len(shape) or (not shape and isinstance(value, np.ndarray)):
+        return axes == "..."
+    for word, actual in zip([size], [value]) if size else zip(words, shape):
+        symbol, offset = re.fullmatch(r"([^\d+-]\w*|:)?([+-]?\d+)?", word).groups()
+        known = actual - int(offset or 0)
+        if symbol != ":" and known != (sizes.setdefault(symbol, known) if symbol else 0):
+            return False
+    return True
 
 
 def _leaves(tree):
@@ -160,6 +169,24 @@ def _distinct(written, /, **arguments):
                 raise ValueError(
                     f"`{name}` is written to, so it must not share memory with `{other}`: pass a copy"
                 )
+
+
+def _apart(*others, **pairs):
+    """Check that the derivative in each `name=(value, derivative)` has its memory to itself."""
+    if given := {f"{name}_derivative": pair[1] for name, pair in pairs.items() if pair[1] is not None}:
+        _distinct(" ".join(given), **given, an_argument=[*others, *(pair[0] for pair in pairs.values())])
+
+
+def _hats(*others, **pairs):
+    """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
+    _apart(*others, **pairs)
+    hats = [
+        _conjugated(_given(hat, value))
+        if isinstance(value, (np.ndarray, np.number, float, int))
+        else _each(lambda *pair: _conjugated(_given(*pair)), hat, value)
+        for value, hat in pairs.values()
+    ]
+    return hats if len(hats) > 1 else hats[0]
 
 
 def _need_seed(**seeds):
@@ -188,18 +215,16 @@ def _given(derivative, like):
     )
 
 
-def _start(hat, like):
-    """The hat to accumulate into. The reverse sweep carries the conjugates of complex ones."""
-    hat = _given(hat, like)
-    if np.iscomplexobj(hat):
-        return np.conjugate(hat, out=hat) if isinstance(hat, np.ndarray) else np.conj(hat)
-    return hat
-
-
 def _seed(hat, like):
     """A copy of a result's hat, for the reverse sweep to use up."""
     hat = _given(hat, like)
     return np.conj(hat) if np.ndim(hat) else hat.conjugate() if np.isscalar(hat) else np.array(np.conj(hat))
+
+
+def _only_seed(hat, like):
+    """`_seed`, where nothing else can start the reverse sweep."""
+    _need_seed(return_hat=hat)
+    return _seed(hat, like)
 
 
 def _each(prepare, derivative, like):
@@ -317,6 +342,8 @@ def _matmul_right(c, a, like):
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
+    _names = ()
+
     def __init__(self, items=(), like=None):
         super().__init__(items)
         self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))
@@ -340,7 +367,9 @@ class _Items(list):
         return _merged(self, np.negative(other))
 
     def copy(self):
-        return _Items(self, self._like)
+        twin = _Items(self)
+        vars(twin).update(vars(self))
+        return twin
 
     __getattr__, __setattr__ = __getitem__, __setitem__
 
@@ -357,10 +386,12 @@ class _Entries(dict):
 
 def _fields(value):
     """The attributes of a dataclass or another plain object."""
-    if isinstance(value, (list, tuple, dict, type)) or callable(value) or hasattr(value, "__array__"):
+    is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
+    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
         return {}
-    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", ())
-    return {} if hasattr(value, "toarray") else {name: getattr(value, name, None) for name in names}
+    slots = getattr(value, "__slots__", ())
+    names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
+    return {name: getattr(value, name, None) for name in names}
 
 
 def _mirrored(leaf, like, other=None, seen=None):
@@ -403,12 +434,22 @@ def _zero_tree(like):
 def _merged(old, new):
     """`old + new`, in place where possible. What they share is already counted."""
     if isinstance(old, np.ndarray):
-        if new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
+        if isinstance(new, list) and old.ndim > 1:  # its rows, which may be views
+            for key, row in enumerate(new):
+                _merged(old[key], row)
+        elif new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
             old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
     elif isinstance(old, dict):
         for key in old if isinstance(new, dict) and new is not old else ():
             old[key] = _merged(old[key], new.get(key))
     elif isinstance(old, list):
+        if (
+            isinstance(old, _Items)
+            and old._names
+            and not isinstance(old._like, tuple)
+            and isinstance(new, (np.ndarray, float))
+        ):
+            raise TypeError("an object is used as an array: annotate it with its class")
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

@@ -35,8 +35,10 @@ def rod_misfit_grad(power, heaters, target):
     )
 
     # Forward sweep
+    # temperature = solve_rod(heaters @ power)
     temperature_heaters = heaters @ power
-    temperature = _solve_rod(temperature_heaters)
+    temperature, temperature_saved = _solve_rod_fwd(temperature_heaters)
+    # return np.mean((temperature - target) ** 2)
     result = np.mean((temperature - target) ** 2)
     result_value = result
 
@@ -46,7 +48,7 @@ def rod_misfit_grad(power, heaters, target):
         2 * (temperature - target) * (result_hat / np.size(_outline(temperature, target))), temperature
     )
     # temperature = solve_rod(heaters @ power)
-    temperature_heaters_hat = _solve_rod_adj(temperature_heaters, temperature_hat)
+    temperature_heaters_hat = _solve_rod_rev(temperature_saved, temperature_hat)
     power_hat = heaters.T @ temperature_heaters_hat
     return result_value, power_hat
 
@@ -72,12 +74,12 @@ def reactor_misfit_grad(power, heaters, target):
     power, heaters, target = _expect(
         power=(power, "float64[:]"), heaters=(heaters, "float64[:, :]"), target=(target, "float64[:]")
     )
-    temperature = None
 
     # Forward sweep
+    # temperature, product = solve_reactor(heaters @ power)
     temperature_heaters = heaters @ power
-    temperature_old = temperature
-    _, product = _solve_reactor(temperature_heaters)
+    temperature, product, temperature_saved = _solve_reactor_fwd(temperature_heaters)
+    # return np.mean((product - target) ** 2)
     result = np.mean((product - target) ** 2)
     result_value = result
 
@@ -87,9 +89,8 @@ def reactor_misfit_grad(power, heaters, target):
         2 * (product - target) * (result_hat / np.size(_outline(product, target))), product
     )
     # temperature, product = solve_reactor(heaters @ power)
-    temperature = temperature_old
     temperature_hat = _zero_tree(temperature)
-    temperature_heaters_hat = _solve_reactor_adj(temperature_heaters, temperature_hat, product_hat)
+    temperature_heaters_hat = _solve_reactor_rev(temperature_saved, temperature_hat, product_hat)
     power_hat = heaters.T @ temperature_heaters_hat
     return result_value, power_hat
 
@@ -100,43 +101,34 @@ def _rod_residual_implicit_tan(temperature, heat, *, temperature_dot=None, heat_
     temperature_dot = _given(temperature_dot, temperature)
     heat_dot = _given(heat_dot, heat)
     # return 0.05 * curvature(temperature) - temperature ** 3 + heat
-    curvature_result, curvature_result_dot = _curvature_tan(temperature, temperature_dot)
-    result = 0.05 * curvature_result - temperature**3 + heat
-    result_dot = 0.05 * curvature_result_dot - 3 * temperature**2 * temperature_dot + heat_dot
+    result_curvature, result_curvature_dot = _curvature_tan(temperature, temperature_dot)
+    result = 0.05 * result_curvature - temperature**3 + heat
+    result_dot = 0.05 * result_curvature_dot - 3 * temperature**2 * temperature_dot + heat_dot
     return result, result_dot
 
 
 def _rod_residual_implicit_adj(temperature, heat, *, return_hat, temperature_hat=None, heat_hat=None):
     """Adjoint of `_rod_residual_implicit`: the hats of `temperature`, `heat`."""
     temperature, heat = _expect(temperature=(temperature, "number[...]"), heat=(heat, "number[...]"))
-    _distinct(
-        "temperature_hat heat_hat",
-        temperature=temperature,
-        heat=heat,
-        temperature_hat=temperature_hat,
-        heat_hat=heat_hat,
-    )
-    _need_seed(return_hat=return_hat)
-    temperature_hat = _start(temperature_hat, temperature)
-    heat_hat = _start(heat_hat, heat)
+    temperature_hat, heat_hat = _hats(temperature=(temperature, temperature_hat), heat=(heat, heat_hat))
 
     # Forward sweep
-    curvature_result = _curvature(temperature)
-    result = _outline(curvature_result, heat)
+    # return 0.05 * curvature(temperature) - temperature ** 3 + heat
+    result_curvature, result_curvature_saved = _curvature_fwd(temperature)
+    result = _outline(result_curvature, heat)
 
     # Reverse sweep
-    result_hat = _seed(return_hat, result)
-    curvature_result_hat = _unbroadcast(0.05 * result_hat, curvature_result)
-    temperature_hat += _unbroadcast(-3 * temperature**2 * result_hat, temperature_hat)
+    result_hat = _only_seed(return_hat, result)
+    result_curvature_hat = _unbroadcast(0.05 * result_hat, result_curvature)
+    temperature_hat -= _unbroadcast(3 * temperature**2 * result_hat, temperature_hat)
     heat_hat += _unbroadcast(result_hat, heat_hat)
-    temperature_part_hat = _curvature_adj(temperature, curvature_result_hat)
-    temperature_hat += temperature_part_hat
+    temperature_hat = _curvature_rev(result_curvature_saved, result_curvature_hat, temperature_hat)
     return {"temperature": _conjugated(temperature_hat), "heat": _conjugated(heat_hat)}
 
 
 def _reactor_residual_implicit_tan(state, heat, *, state_dot=None, heat_dot=None):
     """Tangent of `_reactor_residual_implicit`: its result, and that result's dot."""
-    heat = _expect(heat=(heat, "number[...]"))
+    heat = _expect(state=(state, "plain data"), heat=(heat, "number[...]"))
     state_dot = _each(_given, state_dot, state)
     heat_dot = _given(heat_dot, heat)
     # temperature, product = state
@@ -148,48 +140,50 @@ def _reactor_residual_implicit_tan(state, heat, *, state_dot=None, heat_dot=None
     rate = (1 - product) * temperature**2
     rate_dot = -(temperature**2) * product_dot + 2 * (1 - product) * temperature * temperature_dot
     # return rod_residual(temperature, heat) + 0.5 * rate, 0.01 * curvature(product) - product + rate
-    rod_residual_result, rod_residual_result_dot = _rod_residual_tan(
+    result_0_rod_residual, result_0_rod_residual_dot = _rod_residual_tan(
         temperature, heat, temperature_dot, heat_dot
     )
-    result_0 = rod_residual_result + 0.5 * rate
-    result_0_dot = rod_residual_result_dot + 0.5 * rate_dot
-    curvature_result, curvature_result_dot = _curvature_tan(product, product_dot)
-    result_1 = 0.01 * curvature_result - product + rate
-    result_1_dot = 0.01 * curvature_result_dot - product_dot + rate_dot
+    result_0 = result_0_rod_residual + 0.5 * rate
+    result_0_dot = result_0_rod_residual_dot + 0.5 * rate_dot
+    result_1_curvature, result_1_curvature_dot = _curvature_tan(product, product_dot)
+    result_1 = 0.01 * result_1_curvature - product + rate
+    result_1_dot = 0.01 * result_1_curvature_dot - product_dot + rate_dot
     return (result_0, result_1), (result_0_dot, result_1_dot)
 
 
 def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, heat_hat=None):
     """Adjoint of `_reactor_residual_implicit`: the hats of `state`, `heat`."""
-    heat = _expect(heat=(heat, "number[...]"))
-    _distinct("state_hat heat_hat", state=state, heat=heat, state_hat=state_hat, heat_hat=heat_hat)
+    heat = _expect(state=(state, "plain data"), heat=(heat, "number[...]"))
     _need_seed(return_hat=return_hat)
-    state_hat = _each(_start, state_hat, state)
-    heat_hat = _start(heat_hat, heat)
+    state_hat, heat_hat = _hats(state=(state, state_hat), heat=(heat, heat_hat))
 
     # Forward sweep
+    # temperature, product = state
     temperature = state[0]
     product = state[1]
+    # rate = (1 - product) * temperature ** 2
     rate = _outline(product, temperature)
-    rod_residual_result, rod_residual_result_saved = _rod_residual_fwd(temperature, heat)
-    result_0 = _outline(rod_residual_result, rate)
-    curvature_result = _curvature(product)
-    result_1 = _outline(curvature_result, rate)
+    # return rod_residual(temperature, heat) + 0.5 * rate, 0.01 * curvature(product) - product + rate
+    result_0_rod_residual, result_0_rod_residual_saved = _rod_residual_fwd(temperature, heat)
+    result_0 = _outline(result_0_rod_residual, rate)
+    result_1_curvature, result_1_curvature_saved = _curvature_fwd(product)
+    result_1 = _outline(result_1_curvature, rate)
 
     # Reverse sweep
     result_0_hat = _seed(return_hat[0], result_0)
     result_1_hat = _seed(return_hat[1], result_1)
-    curvature_result_hat = _unbroadcast(0.01 * result_1_hat, curvature_result)
+    result_1_curvature_hat = _unbroadcast(0.01 * result_1_hat, result_1_curvature)
     product_hat = _unbroadcast(-result_1_hat, product)
     rate_hat = _copied(_unbroadcast(result_1_hat, rate))
-    product_part_hat = _curvature_adj(product, curvature_result_hat)
+    product_part_hat = _curvature_2_rev(result_1_curvature_saved, result_1_curvature_hat)
     product_hat += product_part_hat
-    rod_residual_result_hat = _unbroadcast(result_0_hat, rod_residual_result).copy()
+    result_0_rod_residual_hat = _unbroadcast(result_0_hat, result_0_rod_residual).copy()
     rate_hat += _unbroadcast(0.5 * result_0_hat, rate_hat)
-    temperature_hat, heat_part_hat = _rod_residual_rev(rod_residual_result_saved, rod_residual_result_hat)
-    heat_hat += heat_part_hat
+    temperature_hat, heat_hat = _rod_residual_rev(
+        result_0_rod_residual_saved, result_0_rod_residual_hat, heat_hat
+    )
     # rate = (1 - product) * temperature ** 2
-    product_hat += _unbroadcast(-(temperature**2) * rate_hat, product)
+    product_hat -= _unbroadcast(temperature**2 * rate_hat, product)
     temperature_hat += _unbroadcast(2 * (1 - product) * temperature * rate_hat, temperature)
     # temperature, product = state
     state_hat[1] += product_hat
@@ -215,7 +209,7 @@ def _solve_rod_tan(heat, heat_dot):
     return result, result_dot
 
 
-def _solve_rod(heat):
+def _solve_rod_fwd(heat):
     solution = _solved(design.solve_rod, {"heat": heat})
     outputs = _implicit(
         (_rod_residual_implicit_tan, _rod_residual_implicit_adj, design.rod_jacobian),
@@ -223,23 +217,16 @@ def _solve_rod(heat):
         solution,
     )
     result = outputs[0]
-    return result
+    return result, (heat, outputs, solution)
 
 
-def _solve_rod_adj(heat, result_hat):
-
-    # Forward sweep
-    solution = _solved(design.solve_rod, {"heat": heat})
-    outputs = _implicit(
-        (_rod_residual_implicit_tan, _rod_residual_implicit_adj, design.rod_jacobian),
-        {"heat": heat},
-        solution,
-    )
+def _solve_rod_rev(solve_rod_saved_values, result_hat):
+    heat, outputs, solution = solve_rod_saved_values
 
     # Reverse sweep
     outputs_hat = _zero_tree(outputs)
     outputs_hat[0] += result_hat
-    heat_hat = _unbroadcast(
+    return _unbroadcast(
         _implicit_hat(
             (_rod_residual_implicit_tan, _rod_residual_implicit_adj, design.rod_jacobian),
             {"heat": heat},
@@ -249,7 +236,6 @@ def _solve_rod_adj(heat, result_hat):
         )["heat"],
         heat,
     ).copy()
-    return heat_hat
 
 
 def _solve_reactor_tan(heat, heat_dot):
@@ -270,29 +256,24 @@ def _solve_reactor_tan(heat, heat_dot):
     return temperature, product, temperature_dot, product_dot
 
 
-def _solve_reactor(heat):
+def _solve_reactor_fwd(heat):
     solution = _solved(design.solve_reactor, {"heat": heat})
     outputs = _implicit(
         (_reactor_residual_implicit_tan, _reactor_residual_implicit_adj, None), {"heat": heat}, solution
     )
     temperature = outputs[0][0]
     product = outputs[0][1]
-    return temperature, product
+    return temperature, product, (heat, outputs, solution)
 
 
-def _solve_reactor_adj(heat, temperature_hat, product_hat):
-
-    # Forward sweep
-    solution = _solved(design.solve_reactor, {"heat": heat})
-    outputs = _implicit(
-        (_reactor_residual_implicit_tan, _reactor_residual_implicit_adj, None), {"heat": heat}, solution
-    )
+def _solve_reactor_rev(solve_reactor_saved_values, temperature_hat, product_hat):
+    heat, outputs, solution = solve_reactor_saved_values
 
     # Reverse sweep
     outputs_hat = _zero_tree(outputs)
     outputs_hat[0][1] += product_hat
     outputs_hat[0][0] += temperature_hat
-    heat_hat = _unbroadcast(
+    return _unbroadcast(
         _implicit_hat(
             (_reactor_residual_implicit_tan, _reactor_residual_implicit_adj, None),
             {"heat": heat},
@@ -302,7 +283,6 @@ def _solve_reactor_adj(heat, temperature_hat, product_hat):
         )["heat"],
         heat,
     ).copy()
-    return heat_hat
 
 
 def _curvature_tan(u, u_dot):
@@ -315,16 +295,44 @@ def _curvature_tan(u, u_dot):
     return result, result_dot
 
 
-def _curvature(u):
+def _curvature_fwd(u):
     padded = np.pad(u, 1)
     result = (padded[2:] - 2 * u + padded[:-2]) * (len(u) + 1) ** 2
-    return result
+    return result, (padded, u)
 
 
-def _curvature_adj(u, result_hat):
+def _curvature_rev(curvature_saved_values, result_hat, u_hat):
+    padded, u = curvature_saved_values
 
-    # Forward sweep
-    padded = np.pad(u, 1)
+    # Reverse sweep
+    # return (padded[2:] - 2 * u + padded[:-2]) * (len(u) + 1) ** 2
+    result_part_hat = (len(u) + 1) ** 2 * result_hat
+    u_hat -= _unbroadcast(2 * result_part_hat, u_hat)
+    padded_hat = _zeros(padded)
+    padded_hat[2:] += _unbroadcast(result_part_hat, padded_hat[2:])
+    padded_hat[:-2] += _unbroadcast(result_part_hat, padded_hat[:-2])
+    # padded = np.pad(u, 1)
+    u_hat += _unpad(padded_hat, 1)
+    return u_hat
+
+
+def _rod_residual_tan(temperature, heat, temperature_dot, heat_dot):
+    # return 0.05 * curvature(temperature) - temperature ** 3 + heat
+    result_curvature, result_curvature_dot = _curvature_tan(temperature, temperature_dot)
+    result = 0.05 * result_curvature - temperature**3 + heat
+    result_dot = 0.05 * result_curvature_dot - 3 * temperature**2 * temperature_dot + heat_dot
+    return result, result_dot
+
+
+def _rod_residual_fwd(temperature, heat):
+    # return 0.05 * curvature(temperature) - temperature ** 3 + heat
+    result_curvature, result_curvature_saved = _curvature_fwd(temperature)
+    result = 0.05 * result_curvature - temperature**3 + heat
+    return result, (result_curvature, result_curvature_saved, temperature)
+
+
+def _curvature_2_rev(curvature_saved_values, result_hat):
+    padded, u = curvature_saved_values
 
     # Reverse sweep
     # return (padded[2:] - 2 * u + padded[:-2]) * (len(u) + 1) ** 2
@@ -338,29 +346,15 @@ def _curvature_adj(u, result_hat):
     return u_hat
 
 
-def _rod_residual_tan(temperature, heat, temperature_dot, heat_dot):
-    # return 0.05 * curvature(temperature) - temperature ** 3 + heat
-    curvature_result, curvature_result_dot = _curvature_tan(temperature, temperature_dot)
-    result = 0.05 * curvature_result - temperature**3 + heat
-    result_dot = 0.05 * curvature_result_dot - 3 * temperature**2 * temperature_dot + heat_dot
-    return result, result_dot
-
-
-def _rod_residual_fwd(temperature, heat):
-    curvature_result = _curvature(temperature)
-    result = 0.05 * curvature_result - temperature**3 + heat
-    return result, (curvature_result, heat, temperature)
-
-
-def _rod_residual_rev(rod_residual_saved_values, result_hat):
-    curvature_result, heat, temperature = rod_residual_saved_values
+def _rod_residual_rev(rod_residual_saved_values, result_hat, heat_hat):
+    result_curvature, result_curvature_saved, temperature = rod_residual_saved_values
 
     # Reverse sweep
     # return 0.05 * curvature(temperature) - temperature ** 3 + heat
-    curvature_result_hat = _unbroadcast(0.05 * result_hat, curvature_result)
+    result_curvature_hat = _unbroadcast(0.05 * result_hat, result_curvature)
     temperature_hat = _unbroadcast(-3 * temperature**2 * result_hat, temperature)
-    heat_hat = _copied(_unbroadcast(result_hat, heat))
-    temperature_part_hat = _curvature_adj(temperature, curvature_result_hat)
+    heat_hat += _unbroadcast(result_hat, heat_hat)
+    temperature_part_hat = _curvature_2_rev(result_curvature_saved, result_curvature_hat)
     temperature_hat += temperature_part_hat
     return temperature_hat, heat_hat
 
@@ -633,55 +627,65 @@ class _Unpickled(dict):
 
 
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`. Lists of numbers become arrays."""
-    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
-    sizes, values = {}, []
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    sizes, arrays = {}, []
     for name, (value, wanted) in arguments.items():
-        form, dtype, axes, size = re.fullmatch(r"(\w+ )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
-        if dtype in ("key", "list", "tuple", "dict"):
-            fits = (
-                not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
-                if dtype == "key"
-                else not np.isscalar(value) and not isinstance(value, np.ndarray)
-            )
+        form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
+            fits = _is_kind(name, value, form, dtype)
         else:
-            is_list = isinstance(value, (list, tuple))
-            array = np.asarray(value)
-            fits = array.dtype.kind in kinds[dtype] if dtype in kinds else array.dtype == dtype
-            fits |= axes is None and np.can_cast(
-                array.dtype,
-                dtype if dtype not in kinds else {"float": float, "complex": complex}.get(dtype, bool),
-                "same_kind",
-            )
-            fits &= not isinstance(value, (np.matrix, np.ma.MaskedArray)) and (
-                form != "ndarray " or isinstance(value, np.ndarray)
-            )
-            fits &= not (
-                is_list and form and (form == "operand " or any(np.ndim(leaf) for leaf in _leaves(value)))
-            )
-            words = (axes or "").replace(" ", "").split(",") if axes else []
-            fits &= axes == "..." or (
-                len(words) == array.ndim and (array.ndim > 0 or not isinstance(value, np.ndarray))
-            )
-            for word, actual in (
-                zip([size] if size else words, [value] if size else array.shape) if fits else ()
-            ):
-                symbol, offset = re.fullmatch(r"([^\d+-]\w*|:|\.\.\.)?([+-]?\d+)?", word).groups()
-                known = actual - int(offset or 0)
-                fits &= symbol in (":", "...") or known == (sizes.setdefault(symbol, known) if symbol else 0)
-            value = array if array.ndim and form != "sequence " else value
+            fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
-            found = (
-                f"{array.dtype}{list(array.shape)}"
-                if isinstance(value, np.ndarray) and dtype != "key"
-                else type(value).__name__
-            )
+            found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
-        values.append(value)
-    return values[0] if len(values) == 1 else values
+        if axes:
+            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+    return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _is_kind(name, value, form, kind):
+    for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
+        if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
+            raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if kind == "key":
+        return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
+    if kind == "generator":
+        return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+    if kind == "sparse":
+        return hasattr(value, "toarray")
+    return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
+
+
+def _is_number(value, form, dtype, axes):
+    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
+    found = np.asarray(value).dtype
+    if (
+        isinstance(value, (np.matrix, np.ma.MaskedArray))
+        or form == "ndarray"
+        and not isinstance(value, np.ndarray)
+    ):
+        return False
+    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+        return False
+    if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
+        return np.can_cast(found, dtype, "same_kind")
+    return found.kind in kinds[dtype] if dtype in kinds else found == dtype
+
+
+def _has_sizes(value, axes, size, sizes):
+    """`sizes` collects the value of each named size."""
+    words, shape = axes.replace(" ", "").split(",") if axes else [], np.shape(value)
+    if axes == "..." or len(words) != len(shape) or (not shape and isinstance(value, np.ndarray)):
+        return axes == "..."
+    for word, actual in zip([size], [value]) if size else zip(words, shape):
+        symbol, offset = re.fullmatch(r"([^\d+-]\w*|:)?([+-]?\d+)?", word).groups()
+        known = actual - int(offset or 0)
+        if symbol != ":" and known != (sizes.setdefault(symbol, known) if symbol else 0):
+            return False
+    return True
 
 
 def _leaves(tree):
@@ -704,6 +708,24 @@ def _distinct(written, /, **arguments):
                 raise ValueError(
                     f"`{name}` is written to, so it must not share memory with `{other}`: pass a copy"
                 )
+
+
+def _apart(*others, **pairs):
+    """Check that the derivative in each `name=(value, derivative)` has its memory to itself."""
+    if given := {f"{name}_derivative": pair[1] for name, pair in pairs.items() if pair[1] is not None}:
+        _distinct(" ".join(given), **given, an_argument=[*others, *(pair[0] for pair in pairs.values())])
+
+
+def _hats(*others, **pairs):
+    """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
+    _apart(*others, **pairs)
+    hats = [
+        _conjugated(_given(hat, value))
+        if isinstance(value, (np.ndarray, np.number, float, int))
+        else _each(lambda *pair: _conjugated(_given(*pair)), hat, value)
+        for value, hat in pairs.values()
+    ]
+    return hats if len(hats) > 1 else hats[0]
 
 
 def _need_seed(**seeds):
@@ -737,18 +759,16 @@ def _given(derivative, like):
     )
 
 
-def _start(hat, like):
-    """The hat to accumulate into. The reverse sweep carries the conjugates of complex ones."""
-    hat = _given(hat, like)
-    if np.iscomplexobj(hat):
-        return np.conjugate(hat, out=hat) if isinstance(hat, np.ndarray) else np.conj(hat)
-    return hat
-
-
 def _seed(hat, like):
     """A copy of a result's hat, for the reverse sweep to use up."""
     hat = _given(hat, like)
     return np.conj(hat) if np.ndim(hat) else hat.conjugate() if np.isscalar(hat) else np.array(np.conj(hat))
+
+
+def _only_seed(hat, like):
+    """`_seed`, where nothing else can start the reverse sweep."""
+    _need_seed(return_hat=hat)
+    return _seed(hat, like)
 
 
 def _each(prepare, derivative, like):
@@ -857,6 +877,8 @@ def _implicit_hat(rules, args, p, wanted, hats):
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
+    _names = ()
+
     def __init__(self, items=(), like=None):
         super().__init__(items)
         self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))
@@ -880,7 +902,9 @@ class _Items(list):
         return _merged(self, np.negative(other))
 
     def copy(self):
-        return _Items(self, self._like)
+        twin = _Items(self)
+        vars(twin).update(vars(self))
+        return twin
 
     __getattr__, __setattr__ = __getitem__, __setitem__
 
@@ -897,10 +921,12 @@ class _Entries(dict):
 
 def _fields(value):
     """The attributes of a dataclass or another plain object."""
-    if isinstance(value, (list, tuple, dict, type)) or callable(value) or hasattr(value, "__array__"):
+    is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
+    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
         return {}
-    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", ())
-    return {} if hasattr(value, "toarray") else {name: getattr(value, name, None) for name in names}
+    slots = getattr(value, "__slots__", ())
+    names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
+    return {name: getattr(value, name, None) for name in names}
 
 
 def _mirrored(leaf, like, other=None, seen=None):
@@ -943,12 +969,22 @@ def _zero_tree(like):
 def _merged(old, new):
     """`old + new`, in place where possible. What they share is already counted."""
     if isinstance(old, np.ndarray):
-        if new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
+        if isinstance(new, list) and old.ndim > 1:  # its rows, which may be views
+            for key, row in enumerate(new):
+                _merged(old[key], row)
+        elif new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
             old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
     elif isinstance(old, dict):
         for key in old if isinstance(new, dict) and new is not old else ():
             old[key] = _merged(old[key], new.get(key))
     elif isinstance(old, list):
+        if (
+            isinstance(old, _Items)
+            and old._names
+            and not isinstance(old._like, tuple)
+            and isinstance(new, (np.ndarray, float))
+        ):
+            raise TypeError("an object is used as an array: annotate it with its class")
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

@@ -11,11 +11,8 @@ import numpy as np
 
 def forecast_adj(x, forcing, dt, steps, *, return_hat, x_hat=None):
     """Adjoint of `forecast`: the hats of `x`, `forcing`."""
-    x = _expect(x=(x, "float64[:]"))
-    _expect(forcing=(forcing, "float"), dt=(dt, "float"), steps=(steps, "int"))
-    _distinct("x_hat", x=x, x_hat=x_hat)
-    _need_seed(return_hat=return_hat)
-    x_given = _start(x_hat, x)
+    x = _expect(x=(x, "float64[:]"), forcing=(forcing, "float"), dt=(dt, "float"), steps=(steps, "int"))
+    x_given = _hats(x=(x, x_hat))
 
     # Forward sweep
     x_hist = [None] * steps
@@ -24,10 +21,13 @@ def forecast_adj(x, forcing, dt, steps, *, return_hat, x_hat=None):
     k2_x_hist = [None] * steps
     for trip in range(steps):
         k1 = _tendency(x, forcing)
+        # k2 = tendency(x + 0.5 * dt * k1, forcing)
         k2_x = x + 0.5 * dt * k1
         k2 = _tendency(k2_x, forcing)
+        # k3 = tendency(x + 0.5 * dt * k2, forcing)
         k3_x = x + 0.5 * dt * k2
         k3 = _tendency(k3_x, forcing)
+        # k4 = tendency(x + dt * k3, forcing)
         k4_x = x + dt * k3
         k4 = _tendency(k4_x, forcing)
         x_hist[trip] = x
@@ -37,7 +37,7 @@ def forecast_adj(x, forcing, dt, steps, *, return_hat, x_hat=None):
         k2_x_hist[trip] = k2_x
 
     # Reverse sweep
-    x_hat = _seed(return_hat, x)
+    x_hat = _only_seed(return_hat, x)
     forcing_hat = 0.0
     for trip in reversed(range(steps)):
         k2_x = k2_x_hist[trip]
@@ -45,39 +45,32 @@ def forecast_adj(x, forcing, dt, steps, *, return_hat, x_hat=None):
         k4_x = k4_x_hist[trip]
         # x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
         x = x_hist[trip]
-        x_part_hat = dt * x_hat / 6
-        x_part_hat_2 = 2 * dt * x_hat / 6
-        k1_hat = x_part_hat.copy()
-        k2_hat = x_part_hat_2.copy()
-        k3_hat = x_part_hat_2.copy()
-        k4_hat = x_part_hat.copy()
+        k1_hat = dt / 6 * x_hat
+        k2_hat = 2 * dt / 6 * x_hat
+        k3_hat = 2 * dt / 6 * x_hat
+        k4_hat = dt / 6 * x_hat
         # k4 = tendency(x + dt * k3, forcing)
-        k4_x_hat, forcing_part_hat = _tendency_adj(k4_x, k4_hat)
-        forcing_hat += forcing_part_hat
+        k4_x_hat, forcing_hat = _tendency_adj(k4_x, k4_hat, forcing_hat)
         x_hat += k4_x_hat
         k3_hat += dt * k4_x_hat
         # k3 = tendency(x + 0.5 * dt * k2, forcing)
-        k3_x_hat, forcing_part_hat = _tendency_adj(k3_x, k3_hat)
-        forcing_hat += forcing_part_hat
+        k3_x_hat, forcing_hat = _tendency_adj(k3_x, k3_hat, forcing_hat)
         x_hat += k3_x_hat
         k2_hat += 0.5 * dt * k3_x_hat
         # k2 = tendency(x + 0.5 * dt * k1, forcing)
-        k2_x_hat, forcing_part_hat = _tendency_adj(k2_x, k2_hat)
-        forcing_hat += forcing_part_hat
+        k2_x_hat, forcing_hat = _tendency_adj(k2_x, k2_hat, forcing_hat)
         x_hat += k2_x_hat
         k1_hat += 0.5 * dt * k2_x_hat
         # k1 = tendency(x, forcing)
-        x_part_hat, forcing_part_hat = _tendency_adj(x, k1_hat)
+        x_part_hat, forcing_hat = _tendency_adj(x, k1_hat, forcing_hat)
         x_hat += x_part_hat
-        forcing_hat += forcing_part_hat
     x_given += x_hat
     return {"x": x_given, "forcing": forcing_hat}
 
 
 def forecast_tan(x, forcing, dt, steps, *, x_dot=None, forcing_dot=None):
     """Tangent of `forecast`: its result, and that result's dot."""
-    x = _expect(x=(x, "float64[:]"))
-    _expect(forcing=(forcing, "float"), dt=(dt, "float"), steps=(steps, "int"))
+    x = _expect(x=(x, "float64[:]"), forcing=(forcing, "float"), dt=(dt, "float"), steps=(steps, "int"))
     x_dot = _given(x_dot, x)
     forcing_dot = _given(forcing_dot, forcing)
     for _ in range(steps):
@@ -96,28 +89,25 @@ def forecast_tan(x, forcing, dt, steps, *, x_dot=None, forcing_dot=None):
         k4_x_dot = x_dot + dt * k3_dot
         k4, k4_dot = _tendency_tan(k4_x, forcing, k4_x_dot, forcing_dot)
         # x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        x_dot = x_dot + dt * (k1_dot + 2 * k2_dot + 2 * k3_dot + k4_dot) / 6
+        x_dot = x_dot + dt / 6 * (k1_dot + 2 * k2_dot + 2 * k3_dot + k4_dot)
         x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
     return x, x_dot
 
 
 def _tendency(x, forcing):
-    result = (np.roll(x, -1) - np.roll(x, 2)) * np.roll(x, 1) - x + forcing
-    return result
+    return (np.roll(x, -1) - np.roll(x, 2)) * np.roll(x, 1) - x + forcing
 
 
-def _tendency_adj(x, result_hat):
-
-    # Reverse sweep
+def _tendency_adj(x, result_hat, forcing_hat):
     # return (np.roll(x, -1) - np.roll(x, 2)) * np.roll(x, 1) - x + forcing
-    result_roll = np.roll(x, 1)
+    result_part_hat = np.roll(x, 1) * result_hat
     x_hat = (
-        np.roll(result_roll * result_hat, 1)
-        + np.roll(-result_roll * result_hat, -2)
+        np.roll(result_part_hat, 1)
+        + np.roll(-result_part_hat, -2)
         + np.roll((np.roll(x, -1) - np.roll(x, 2)) * result_hat, -1)
         - result_hat
     )
-    forcing_hat = np.sum(result_hat)
+    forcing_hat += np.sum(result_hat)
     return x_hat, forcing_hat
 
 
@@ -136,56 +126,87 @@ def _tendency_tan(x, forcing, x_dot, forcing_dot):
 # Support functions
 
 
+def _zeros(like):
+    """Floating-point zeros in the shape of a number or an array."""
+    like = np.asarray(like) if isinstance(like, (list, tuple)) else 0.0 if like is None else like
+    if hasattr(like, "toarray"):  # the derivative of a sparse matrix is dense
+        return np.zeros(like.shape, np.result_type(like.dtype, 0.0))
+    dtype = np.result_type(like, 0.0)
+    return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
+
+
+def _unbroadcast(a, like):
+    """Sum `a` over the axes along which `like` was broadcast."""
+    if np.iscomplexobj(a) != np.iscomplexobj(like):
+        a = np.real(a) if np.iscomplexobj(a) else a + 0j
+    shape = np.shape(like)
+    if np.shape(a) == shape:
+        return a
+    extra = np.ndim(a) - len(shape)
+    axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
+    return np.sum(a, axis=axes).reshape(shape)[()]
+
+
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`. Lists of numbers become arrays."""
-    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
-    sizes, values = {}, []
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    sizes, arrays = {}, []
     for name, (value, wanted) in arguments.items():
-        form, dtype, axes, size = re.fullmatch(r"(\w+ )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
-        if dtype in ("key", "list", "tuple", "dict"):
-            fits = (
-                not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
-                if dtype == "key"
-                else not np.isscalar(value) and not isinstance(value, np.ndarray)
-            )
+        form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
+            fits = _is_kind(name, value, form, dtype)
         else:
-            is_list = isinstance(value, (list, tuple))
-            array = np.asarray(value)
-            fits = array.dtype.kind in kinds[dtype] if dtype in kinds else array.dtype == dtype
-            fits |= axes is None and np.can_cast(
-                array.dtype,
-                dtype if dtype not in kinds else {"float": float, "complex": complex}.get(dtype, bool),
-                "same_kind",
-            )
-            fits &= not isinstance(value, (np.matrix, np.ma.MaskedArray)) and (
-                form != "ndarray " or isinstance(value, np.ndarray)
-            )
-            fits &= not (
-                is_list and form and (form == "operand " or any(np.ndim(leaf) for leaf in _leaves(value)))
-            )
-            words = (axes or "").replace(" ", "").split(",") if axes else []
-            fits &= axes == "..." or (
-                len(words) == array.ndim and (array.ndim > 0 or not isinstance(value, np.ndarray))
-            )
-            for word, actual in (
-                zip([size] if size else words, [value] if size else array.shape) if fits else ()
-            ):
-                symbol, offset = re.fullmatch(r"([^\d+-]\w*|:|\.\.\.)?([+-]?\d+)?", word).groups()
-                known = actual - int(offset or 0)
-                fits &= symbol in (":", "...") or known == (sizes.setdefault(symbol, known) if symbol else 0)
-            value = array if array.ndim and form != "sequence " else value
+            fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
-            found = (
-                f"{array.dtype}{list(array.shape)}"
-                if isinstance(value, np.ndarray) and dtype != "key"
-                else type(value).__name__
-            )
+            found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
-        values.append(value)
-    return values[0] if len(values) == 1 else values
+        if axes:
+            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+    return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _is_kind(name, value, form, kind):
+    for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
+        if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
+            raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if kind == "key":
+        return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
+    if kind == "generator":
+        return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+    if kind == "sparse":
+        return hasattr(value, "toarray")
+    return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
+
+
+def _is_number(value, form, dtype, axes):
+    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
+    found = np.asarray(value).dtype
+    if (
+        isinstance(value, (np.matrix, np.ma.MaskedArray))
+        or form == "ndarray"
+        and not isinstance(value, np.ndarray)
+    ):
+        return False
+    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+        return False
+    if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
+        return np.can_cast(found, dtype, "same_kind")
+    return found.kind in kinds[dtype] if dtype in kinds else found == dtype
+
+
+def _has_sizes(value, axes, size, sizes):
+    """`sizes` collects the value of each named size."""
+    words, shape = axes.replace(" ", "").split(",") if axes else [], np.shape(value)
+    if axes == "..." or len(words) != len(shape) or (not shape and isinstance(value, np.ndarray)):
+        return axes == "..."
+    for word, actual in zip([size], [value]) if size else zip(words, shape):
+        symbol, offset = re.fullmatch(r"([^\d+-]\w*|:)?([+-]?\d+)?", word).groups()
+        known = actual - int(offset or 0)
+        if symbol != ":" and known != (sizes.setdefault(symbol, known) if symbol else 0):
+            return False
+    return True
 
 
 def _leaves(tree):
@@ -208,6 +229,24 @@ def _distinct(written, /, **arguments):
                 raise ValueError(
                     f"`{name}` is written to, so it must not share memory with `{other}`: pass a copy"
                 )
+
+
+def _apart(*others, **pairs):
+    """Check that the derivative in each `name=(value, derivative)` has its memory to itself."""
+    if given := {f"{name}_derivative": pair[1] for name, pair in pairs.items() if pair[1] is not None}:
+        _distinct(" ".join(given), **given, an_argument=[*others, *(pair[0] for pair in pairs.values())])
+
+
+def _hats(*others, **pairs):
+    """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
+    _apart(*others, **pairs)
+    hats = [
+        _conjugated(_given(hat, value))
+        if isinstance(value, (np.ndarray, np.number, float, int))
+        else _each(lambda *pair: _conjugated(_given(*pair)), hat, value)
+        for value, hat in pairs.values()
+    ]
+    return hats if len(hats) > 1 else hats[0]
 
 
 def _need_seed(**seeds):
@@ -236,23 +275,153 @@ def _given(derivative, like):
     )
 
 
-def _start(hat, like):
-    """The hat to accumulate into. The reverse sweep carries the conjugates of complex ones."""
-    hat = _given(hat, like)
-    if np.iscomplexobj(hat):
-        return np.conjugate(hat, out=hat) if isinstance(hat, np.ndarray) else np.conj(hat)
-    return hat
-
-
 def _seed(hat, like):
     """A copy of a result's hat, for the reverse sweep to use up."""
     hat = _given(hat, like)
     return np.conj(hat) if np.ndim(hat) else hat.conjugate() if np.isscalar(hat) else np.array(np.conj(hat))
 
 
+def _only_seed(hat, like):
+    """`_seed`, where nothing else can start the reverse sweep."""
+    _need_seed(return_hat=hat)
+    return _seed(hat, like)
+
+
+def _each(prepare, derivative, like):
+    """`prepare(derivative, like)` for each number and array in a container."""
+
+    def leaf(value, given):
+        if isinstance(value, (np.inexact, float, complex)) or (
+            isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+        ):
+            return prepare(given, value)
+        if hasattr(value, "toarray") and given is not None:
+            return prepare(given.toarray() if hasattr(given, "toarray") else given, _zero_tree(value))
+        return _zero_tree(value) if given is None else given
+
+    return _mirrored(leaf, like, derivative)
+
+
+def _conjugated(hat):
+    """The true adjoint, from the conjugate that the reverse sweep carries."""
+    if np.iscomplexobj(hat):
+        return np.conjugate(hat, out=hat) if isinstance(hat, np.ndarray) else np.conj(hat)
+    return hat
+
+
+class _Items(list):
+    """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
+
+    _names = ()
+
+    def __init__(self, items=(), like=None):
+        super().__init__(items)
+        self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))
+
+    def _position(self, key):
+        if isinstance(key, str) and key not in self._names:
+            raise AttributeError(f"`{key}` has no derivative: it is not a stored field")
+        return self._names.index(key) if isinstance(key, str) else key
+
+    def __getitem__(self, key):
+        found = super().__getitem__(self._position(key))
+        return _Items(found) if isinstance(key, slice) else found
+
+    def __setitem__(self, key, value):
+        super().__setitem__(self._position(key), value)
+
+    def __iadd__(self, other):
+        return _merged(self, other)
+
+    def __isub__(self, other):
+        return _merged(self, np.negative(other))
+
+    def copy(self):
+        twin = _Items(self)
+        vars(twin).update(vars(self))
+        return twin
+
+    __getattr__, __setattr__ = __getitem__, __setitem__
+
+
+class _Entries(dict):
+    """The derivatives of a dict's values."""
+
+    def __iadd__(self, other):
+        return _merged(self, other)
+
+    def copy(self):
+        return _Entries(self)
+
+
 def _fields(value):
     """The attributes of a dataclass or another plain object."""
-    if isinstance(value, (list, tuple, dict, type)) or callable(value) or hasattr(value, "__array__"):
+    is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
+    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
         return {}
-    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", ())
-    return {} if hasattr(value, "toarray") else {name: getattr(value, name, None) for name in names}
+    slots = getattr(value, "__slots__", ())
+    names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
+    return {name: getattr(value, name, None) for name in names}
+
+
+def _mirrored(leaf, like, other=None, seen=None):
+    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add."""
+    seen = {} if seen is None else seen
+    if id(like) in seen:
+        return seen[id(like)]
+
+    def child(item, key):
+        if other is None or isinstance(other, dict):
+            return _mirrored(leaf, item, other and other.get(key), seen)
+        return _mirrored(leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen)
+
+    if isinstance(like, dict):
+        found = _Entries({key: child(item, key) for key, item in like.items()})
+    elif isinstance(like, (list, tuple)):
+        if other is not None and len(other) != len(like):
+            raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
+        found = _Items([child(item, key) for key, item in enumerate(like)], like)
+    elif fields := _fields(like):
+        seen[id(like)] = None  # it may refer to itself
+        found = _Items([child(item, key) for key, item in fields.items()], like)
+    else:
+        return leaf(like, other)
+    return found
+
+
+def _zero_tree(like):
+    """Zeros in the structure of `like`. An integer's stays the integer 0 until something is added."""
+
+    def zeros(leaf, _):
+        if isinstance(leaf, (np.ndarray, np.inexact, float, complex)):
+            return _zeros(leaf)
+        leaf = leaf.U if hasattr(leaf, "perm_r") else leaf  # SuperLU stands for its matrix
+        return np.zeros(leaf.shape, np.result_type(leaf.dtype, 0.0)) if hasattr(leaf, "toarray") else 0
+
+    return _mirrored(zeros, like)
+
+
+def _merged(old, new):
+    """`old + new`, in place where possible. What they share is already counted."""
+    if isinstance(old, np.ndarray):
+        if isinstance(new, list) and old.ndim > 1:  # its rows, which may be views
+            for key, row in enumerate(new):
+                _merged(old[key], row)
+        elif new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
+            old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
+    elif isinstance(old, dict):
+        for key in old if isinstance(new, dict) and new is not old else ():
+            old[key] = _merged(old[key], new.get(key))
+    elif isinstance(old, list):
+        if (
+            isinstance(old, _Items)
+            and old._names
+            and not isinstance(old._like, tuple)
+            and isinstance(new, (np.ndarray, float))
+        ):
+            raise TypeError("an object is used as an array: annotate it with its class")
+        for key in range(len(old)) if new is not old and new is not None else ():
+            old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
+    elif new is not None and not isinstance(old, str):
+        return new if old is None else old + new
+    return old

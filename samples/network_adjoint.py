@@ -12,14 +12,16 @@ import numpy as np
 
 def loss_grad(layers, x, labels):
     """The value of `loss`, and its gradient by `layers`."""
-    x = _expect(x=(x, "number[...]"))
-    _expect(labels=(labels, "key"))
+    x = _expect(x=(x, "number[...]"), labels=(labels, "key"))
 
     # Forward sweep
-    z = _scores(layers, x)
+    # z = scores(layers, x)
+    z, z_saved = _scores_fwd(layers, x)
+    # z = z - np.max(z, axis=1, keepdims=True)
     z_max = np.max(z, axis=1, keepdims=True)
     z_old = z
     z = z - z_max
+    # return np.mean(np.log(np.sum(np.exp(z), axis=1)) - z[np.arange(len(labels)), labels])
     result_sum = np.sum(np.exp(z), axis=1)
     result = np.mean(np.log(result_sum) - z[np.arange(len(labels)), labels])
     result_value = result
@@ -53,27 +55,11 @@ def loss_grad(layers, x, labels):
     z_hat += np.where(_first_equal(z, z_max, 1), z_max_hat, 0.0)
     # z = scores(layers, x)
     layers_hat = _zero_tree(layers)
-    layers_hat = _scores_adj(layers, x, z_hat, layers_hat)
+    layers_hat = _scores_rev(z_saved, z_hat, layers_hat)
     return result_value, _restored(layers_hat)
 
 
-def _scores(layers, x):
-    layers_items = layers[:-1]
-    for weights_index in range(_length(layers_items)):
-        layers_items_items = layers_items[weights_index]
-        weights = layers_items_items[0]
-        bias = layers_items_items[1]
-        x = np.tanh(x @ weights + bias)
-    layers_items_2 = layers[-1]
-    weights = layers_items_2[0]
-    bias = layers_items_2[1]
-    result = x @ weights + bias
-    return result
-
-
-def _scores_adj(layers, x, result_hat, layers_hat):
-
-    # Forward sweep
+def _scores_fwd(layers, x):
     x_hist = []
     x_product_hist = []
     layers_items = layers[:-1]
@@ -81,25 +67,46 @@ def _scores_adj(layers, x, result_hat, layers_hat):
         layers_items_items = layers_items[weights_index]
         weights = layers_items_items[0]
         bias = layers_items_items[1]
+        # x = np.tanh(x @ weights + bias)
         x_product = x @ weights
         x_hist.append(x)
         x = np.tanh(x_product + bias)
         x_product_hist.append(_outline(x_product))
-    layers_items_2 = layers[-1]
-    weights = layers_items_2[0]
-    bias = layers_items_2[1]
+    # weights, bias = layers[-1]
+    layers_items_weights = layers[-1]
+    weights = layers_items_weights[0]
+    bias = layers_items_weights[1]
+    # return x @ weights + bias
     result_product = x @ weights
+    result = result_product + bias
+    return result, (
+        bias,
+        layers_items,
+        layers_items_weights,
+        result_product,
+        weights,
+        x,
+        x_hist,
+        x_product_hist,
+    )
+
+
+def _scores_rev(scores_saved_values, result_hat, layers_hat):
+    bias, layers_items, layers_items_weights, result_product, weights, x, x_hist, x_product_hist = (
+        scores_saved_values
+    )
 
     # Reverse sweep
+    # return x @ weights + bias
     result_product_hat = _copied(_unbroadcast(result_hat, result_product))
     bias_hat = _copied(_unbroadcast(result_hat, bias))
     x_hat = _unbroadcast(_matmul_left(result_product_hat, weights, x), x)
     weights_hat = _unbroadcast(_matmul_right(result_product_hat, x, weights), weights)
     # weights, bias = layers[-1]
-    layers_items_2_hat = _zero_tree(layers_items_2)
-    layers_items_2_hat[1] += bias_hat
-    layers_items_2_hat[0] += weights_hat
-    layers_hat[-1] += layers_items_2_hat
+    layers_items_weights_hat = _zero_tree(layers_items_weights)
+    layers_items_weights_hat[1] += bias_hat
+    layers_items_weights_hat[0] += weights_hat
+    layers_hat[-1] += layers_items_weights_hat
     layers_items_hat = _zero_tree(layers_items)
     for weights_index in reversed(range(_length(layers_items))):
         layers_items_items = layers_items[weights_index]
@@ -160,55 +167,65 @@ def _outline(*like):
 
 
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`. Lists of numbers become arrays."""
-    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
-    sizes, values = {}, []
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    sizes, arrays = {}, []
     for name, (value, wanted) in arguments.items():
-        form, dtype, axes, size = re.fullmatch(r"(\w+ )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
-        if dtype in ("key", "list", "tuple", "dict"):
-            fits = (
-                not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
-                if dtype == "key"
-                else not np.isscalar(value) and not isinstance(value, np.ndarray)
-            )
+        form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
+            fits = _is_kind(name, value, form, dtype)
         else:
-            is_list = isinstance(value, (list, tuple))
-            array = np.asarray(value)
-            fits = array.dtype.kind in kinds[dtype] if dtype in kinds else array.dtype == dtype
-            fits |= axes is None and np.can_cast(
-                array.dtype,
-                dtype if dtype not in kinds else {"float": float, "complex": complex}.get(dtype, bool),
-                "same_kind",
-            )
-            fits &= not isinstance(value, (np.matrix, np.ma.MaskedArray)) and (
-                form != "ndarray " or isinstance(value, np.ndarray)
-            )
-            fits &= not (
-                is_list and form and (form == "operand " or any(np.ndim(leaf) for leaf in _leaves(value)))
-            )
-            words = (axes or "").replace(" ", "").split(",") if axes else []
-            fits &= axes == "..." or (
-                len(words) == array.ndim and (array.ndim > 0 or not isinstance(value, np.ndarray))
-            )
-            for word, actual in (
-                zip([size] if size else words, [value] if size else array.shape) if fits else ()
-            ):
-                symbol, offset = re.fullmatch(r"([^\d+-]\w*|:|\.\.\.)?([+-]?\d+)?", word).groups()
-                known = actual - int(offset or 0)
-                fits &= symbol in (":", "...") or known == (sizes.setdefault(symbol, known) if symbol else 0)
-            value = array if array.ndim and form != "sequence " else value
+            fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
-            found = (
-                f"{array.dtype}{list(array.shape)}"
-                if isinstance(value, np.ndarray) and dtype != "key"
-                else type(value).__name__
-            )
+            found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
-        values.append(value)
-    return values[0] if len(values) == 1 else values
+        if axes:
+            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+    return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _is_kind(name, value, form, kind):
+    for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
+        if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
+            raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if kind == "key":
+        return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
+    if kind == "generator":
+        return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+    if kind == "sparse":
+        return hasattr(value, "toarray")
+    return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
+
+
+def _is_number(value, form, dtype, axes):
+    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
+    found = np.asarray(value).dtype
+    if (
+        isinstance(value, (np.matrix, np.ma.MaskedArray))
+        or form == "ndarray"
+        and not isinstance(value, np.ndarray)
+    ):
+        return False
+    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+        return False
+    if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
+        return np.can_cast(found, dtype, "same_kind")
+    return found.kind in kinds[dtype] if dtype in kinds else found == dtype
+
+
+def _has_sizes(value, axes, size, sizes):
+    """`sizes` collects the value of each named size."""
+    words, shape = axes.replace(" ", "").split(",") if axes else [], np.shape(value)
+    if axes == "..." or len(words) != len(shape) or (not shape and isinstance(value, np.ndarray)):
+        return axes == "..."
+    for word, actual in zip([size], [value]) if size else zip(words, shape):
+        symbol, offset = re.fullmatch(r"([^\d+-]\w*|:)?([+-]?\d+)?", word).groups()
+        known = actual - int(offset or 0)
+        if symbol != ":" and known != (sizes.setdefault(symbol, known) if symbol else 0):
+            return False
+    return True
 
 
 def _leaves(tree):
@@ -269,6 +286,8 @@ def _first_equal(a, value, axis, where=True):
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
+    _names = ()
+
     def __init__(self, items=(), like=None):
         super().__init__(items)
         self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))
@@ -292,7 +311,9 @@ class _Items(list):
         return _merged(self, np.negative(other))
 
     def copy(self):
-        return _Items(self, self._like)
+        twin = _Items(self)
+        vars(twin).update(vars(self))
+        return twin
 
     __getattr__, __setattr__ = __getitem__, __setitem__
 
@@ -309,10 +330,12 @@ class _Entries(dict):
 
 def _fields(value):
     """The attributes of a dataclass or another plain object."""
-    if isinstance(value, (list, tuple, dict, type)) or callable(value) or hasattr(value, "__array__"):
+    is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
+    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
         return {}
-    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", ())
-    return {} if hasattr(value, "toarray") else {name: getattr(value, name, None) for name in names}
+    slots = getattr(value, "__slots__", ())
+    names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
+    return {name: getattr(value, name, None) for name in names}
 
 
 def _mirrored(leaf, like, other=None, seen=None):
@@ -355,12 +378,22 @@ def _zero_tree(like):
 def _merged(old, new):
     """`old + new`, in place where possible. What they share is already counted."""
     if isinstance(old, np.ndarray):
-        if new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
+        if isinstance(new, list) and old.ndim > 1:  # its rows, which may be views
+            for key, row in enumerate(new):
+                _merged(old[key], row)
+        elif new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
             old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
     elif isinstance(old, dict):
         for key in old if isinstance(new, dict) and new is not old else ():
             old[key] = _merged(old[key], new.get(key))
     elif isinstance(old, list):
+        if (
+            isinstance(old, _Items)
+            and old._names
+            and not isinstance(old._like, tuple)
+            and isinstance(new, (np.ndarray, float))
+        ):
+            raise TypeError("an object is used as an array: annotate it with its class")
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

@@ -11,23 +11,23 @@ import numpy as np
 
 def misfit_grad(rates, record, dt):
     """The value of `misfit`, and its gradient by `rates`."""
-    rates, record = _expect(rates=(rates, "float64[4]"), record=(record, "float64[:, 2]"))
-    _expect(dt=(dt, "float"))
+    rates, record = _expect(rates=(rates, "float64[4]"), record=(record, "float64[:, 2]"), dt=(dt, "float"))
 
     # Forward sweep
     y = record[0]
     total = 0.0
     y_hist = [None] * len(record)
-    growth_result_2_y_hist = [None] * len(record)
+    y_growth_y_hist = [None] * len(record)
     for t in range(1, len(record)):
         slope = _growth(y, rates)
-        growth_result_2_y = y + dt * slope
-        growth_result_2 = _growth(growth_result_2_y, rates)
+        # y = y + 0.5 * dt * (slope + growth(y + dt * slope, rates))
+        y_growth_y = y + dt * slope
+        y_growth = _growth(y_growth_y, rates)
         y_hist[t] = y
-        y = y + 0.5 * dt * (slope + growth_result_2)
+        y = y + 0.5 * dt * (slope + y_growth)
         weight = dt if t < len(record) - 1 else 0.5 * dt
         total += weight * np.sum((y - record[t]) ** 2)
-        growth_result_2_y_hist[t] = growth_result_2_y
+        y_growth_y_hist[t] = y_growth_y
     result_value = total
 
     # Reverse sweep
@@ -35,49 +35,43 @@ def misfit_grad(rates, record, dt):
     rates_hat = _zeros(rates)
     y_hat = _zeros(y)
     for t in reversed(range(1, len(record))):
-        growth_result_2_y = growth_result_2_y_hist[t]
+        y_growth_y = y_growth_y_hist[t]
         weight = dt if t < len(record) - 1 else 0.5 * dt
         # total += weight * np.sum((y - record[t]) ** 2)
         y_hat += 2 * (y - record[t]) * (weight * total_hat)
         # y = y + 0.5 * dt * (slope + growth(y + dt * slope, rates))
         y = y_hist[t]
-        y_part_hat = 0.5 * dt * y_hat
-        slope_hat = y_part_hat.copy()
-        growth_result_2_hat = y_part_hat.copy()
-        growth_result_2_y_hat = _zeros(growth_result_2_y)
-        _growth_adj(growth_result_2_y, rates, growth_result_2_hat, growth_result_2_y_hat, rates_hat)
-        y_hat += growth_result_2_y_hat
-        slope_hat += dt * growth_result_2_y_hat
+        slope_hat = 0.5 * dt * y_hat
+        y_growth_hat = 0.5 * dt * y_hat
+        y_growth_y_hat = _zeros(y_growth_y)
+        _growth_adj(y_growth_y, rates, y_growth_hat, y_growth_y_hat, rates_hat)
+        y_hat += y_growth_y_hat
+        slope_hat += dt * y_growth_y_hat
         # slope = growth(y, rates)
         _growth_adj(y, rates, slope_hat, y_hat, rates_hat)
     return result_value, rates_hat
 
 
 def _growth(y, rates):
+    # prey, predators = y[0], y[1]
     prey = y[0]
     predators = y[1]
-    result = np.array([prey * (rates[0] - rates[1] * predators), predators * (rates[2] * prey - rates[3])])
-    return result
+    return np.array([prey * (rates[0] - rates[1] * predators), predators * (rates[2] * prey - rates[3])])
 
 
 def _growth_adj(y, rates, result_hat, y_hat, rates_hat):
-
-    # Forward sweep
+    # prey, predators = y[0], y[1]
     prey = y[0]
     predators = y[1]
 
     # Reverse sweep
     # return np.array([prey * (rates[0] - rates[1] * predators), predators * (rates[2] * prey - rates[3])])
-    prey_hat = _unbroadcast((rates[0] - rates[1] * predators) * result_hat[0], 0.0) + _unbroadcast(
-        predators * rates[2] * result_hat[1], 0.0
-    )
-    predators_hat = _unbroadcast(-prey * rates[1] * result_hat[0], 0.0) + _unbroadcast(
-        (rates[2] * prey - rates[3]) * result_hat[1], 0.0
-    )
-    rates_hat[0] += _unbroadcast(prey * result_hat[0], rates_hat[0])
-    rates_hat[1] += _unbroadcast(-prey * predators * result_hat[0], rates_hat[1])
-    rates_hat[2] += _unbroadcast(predators * prey * result_hat[1], rates_hat[2])
-    rates_hat[3] += _unbroadcast(-predators * result_hat[1], rates_hat[3])
+    prey_hat = (rates[0] - rates[1] * predators) * result_hat[0] + predators * rates[2] * result_hat[1]
+    predators_hat = -prey * rates[1] * result_hat[0] + (rates[2] * prey - rates[3]) * result_hat[1]
+    rates_hat[0] += prey * result_hat[0]
+    rates_hat[1] -= prey * predators * result_hat[0]
+    rates_hat[2] += predators * prey * result_hat[1]
+    rates_hat[3] -= predators * result_hat[1]
     # prey, predators = y[0], y[1]
     y_hat[1] += predators_hat
     y_hat[0] += prey_hat
@@ -95,71 +89,79 @@ def _zeros(like):
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 
 
-def _unbroadcast(a, like):
-    """Sum `a` over the axes along which `like` was broadcast."""
-    if np.iscomplexobj(a) != np.iscomplexobj(like):
-        a = np.real(a) if np.iscomplexobj(a) else a + 0j
-    shape = np.shape(like)
-    if np.shape(a) == shape:
-        return a
-    extra = np.ndim(a) - len(shape)
-    axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
-    return np.sum(a, axis=axes).reshape(shape)[()]
-
-
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`. Lists of numbers become arrays."""
-    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
-    sizes, values = {}, []
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    sizes, arrays = {}, []
     for name, (value, wanted) in arguments.items():
-        form, dtype, axes, size = re.fullmatch(r"(\w+ )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
-        if dtype in ("key", "list", "tuple", "dict"):
-            fits = (
-                not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
-                if dtype == "key"
-                else not np.isscalar(value) and not isinstance(value, np.ndarray)
-            )
+        form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
+            fits = _is_kind(name, value, form, dtype)
         else:
-            is_list = isinstance(value, (list, tuple))
-            array = np.asarray(value)
-            fits = array.dtype.kind in kinds[dtype] if dtype in kinds else array.dtype == dtype
-            fits |= axes is None and np.can_cast(
-                array.dtype,
-                dtype if dtype not in kinds else {"float": float, "complex": complex}.get(dtype, bool),
-                "same_kind",
-            )
-            fits &= not isinstance(value, (np.matrix, np.ma.MaskedArray)) and (
-                form != "ndarray " or isinstance(value, np.ndarray)
-            )
-            fits &= not (
-                is_list and form and (form == "operand " or any(np.ndim(leaf) for leaf in _leaves(value)))
-            )
-            words = (axes or "").replace(" ", "").split(",") if axes else []
-            fits &= axes == "..." or (
-                len(words) == array.ndim and (array.ndim > 0 or not isinstance(value, np.ndarray))
-            )
-            for word, actual in (
-                zip([size] if size else words, [value] if size else array.shape) if fits else ()
-            ):
-                symbol, offset = re.fullmatch(r"([^\d+-]\w*|:|\.\.\.)?([+-]?\d+)?", word).groups()
-                known = actual - int(offset or 0)
-                fits &= symbol in (":", "...") or known == (sizes.setdefault(symbol, known) if symbol else 0)
-            value = array if array.ndim and form != "sequence " else value
+            fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
-            found = (
-                f"{array.dtype}{list(array.shape)}"
-                if isinstance(value, np.ndarray) and dtype != "key"
-                else type(value).__name__
-            )
+            found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
-        values.append(value)
-    return values[0] if len(values) == 1 else values
+        if axes:
+            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+    return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _is_kind(name, value, form, kind):
+    for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
+        if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
+            raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if kind == "key":
+        return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
+    if kind == "generator":
+        return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+    if kind == "sparse":
+        return hasattr(value, "toarray")
+    return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
+
+
+def _is_number(value, form, dtype, axes):
+    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
+    found = np.asarray(value).dtype
+    if (
+        isinstance(value, (np.matrix, np.ma.MaskedArray))
+        or form == "ndarray"
+        and not isinstance(value, np.ndarray)
+    ):
+        return False
+    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+        return False
+    if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
+        return np.can_cast(found, dtype, "same_kind")
+    return found.kind in kinds[dtype] if dtype in kinds else found == dtype
+
+
+def _has_sizes(value, axes, size, sizes):
+    """`sizes` collects the value of each named size."""
+    words, shape = axes.replace(" ", "").split(",") if axes else [], np.shape(value)
+    if axes == "..." or len(words) != len(shape) or (not shape and isinstance(value, np.ndarray)):
+        return axes == "..."
+    for word, actual in zip([size], [value]) if size else zip(words, shape):
+        symbol, offset = re.fullmatch(r"([^\d+-]\w*|:)?([+-]?\d+)?", word).groups()
+        known = actual - int(offset or 0)
+        if symbol != ":" and known != (sizes.setdefault(symbol, known) if symbol else 0):
+            return False
+    return True
 
 
 def _leaves(tree):
     """The numbers and arrays in nested containers."""
     items = tree.values() if isinstance(tree, dict) else tree if isinstance(tree, (list, tuple)) else None
     return [tree] if items is None else [leaf for item in items for leaf in _leaves(item)]
+
+
+def _fields(value):
+    """The attributes of a dataclass or another plain object."""
+    is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
+    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
+        return {}
+    slots = getattr(value, "__slots__", ())
+    names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
+    return {name: getattr(value, name, None) for name in names}

@@ -63,6 +63,7 @@ def misfit_grad(speed, damping, source, wavelet, rows, columns, observed):
 
     # Forward sweep
     stiffness = speed[1:-1, 1:-1] ** 2
+    # pressure, velocity = np.zeros(speed.shape), np.zeros(stiffness.shape)
     pressure = np.zeros(speed.shape)
     velocity = np.zeros(stiffness.shape)
     total = 0.0
@@ -191,15 +192,18 @@ def _misfit_grad_forward(
                 + pressure[i + 1, j]
                 - 4 * pressure[i + 1, j + 1]
             )
+            # velocity[:, :] = damping * (velocity + stiffness * laplacian)
             velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * advance_laplacian)
             velocity[i, j] = velocity_new
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             pressure[i + 1, j + 1] += velocity[i, j]
+    # pressure[source[0], source[1]] += wavelet[t]
     pressure_index = _index(t, wavelet_len)
     pressure_index_2 = _index(source[0], speed_rows)
     pressure_index_3 = _index(source[1], speed_columns)
     pressure[pressure_index_2, pressure_index_3] += wavelet[pressure_index]
+    # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
     total_index = _index(t, observed_rows)
     _same_length(rows_len, observed_columns)

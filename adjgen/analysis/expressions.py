@@ -52,6 +52,8 @@ def _settled(node: Op) -> Expr:
             return item(base, RESULT_FIELDS[name])
         case "[]", (base, Op("tuple", ())) if types[0].is_numeric:
             return op("support._copied", base) if types[0].rank == 0 else base
+        case "support._is_record", _ if kinds[0] not in ("unknown", "tuple"):
+            return Const(False)
         case "not", (test,) if known(test) is not ...:
             return Const(not known(test))
         case "if", (test, first, second) if known(test) is not ...:

@@ -7,7 +7,7 @@ memory exactly as they do.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from adjgen.analysis.evidence import Fact, facts_of
@@ -15,7 +15,7 @@ from adjgen.analysis.expressions import known, typed
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.analysis.rewrites import simpler, stores_into_array
 from adjgen.analysis.state import CALLER, Classes, State
-from adjgen.ir.expressions import Expr, Global, Name, Op, is_op, names_in, op, root_of, walk
+from adjgen.ir.expressions import Expr, Global, Name, Op, is_op, names_in, op, operands_of, root_of, walk
 from adjgen.ir.shapes import Size
 from adjgen.ir.statements import (
     Activate,
@@ -35,7 +35,15 @@ from adjgen.ir.statements import (
 from adjgen.ir.types import INT, Type, activated, scalar
 from adjgen.rules.python import with_element
 from adjgen.rules.remedies import unknown_call
-from adjgen.rules.semantics import changed_by, has_effect, is_active, is_pure, is_report, type_of
+from adjgen.rules.semantics import (
+    alias_sources,
+    changed_by,
+    has_effect,
+    is_active,
+    is_pure,
+    is_report,
+    type_of,
+)
 from adjgen.rules.table import bind
 
 GLOBAL_REMEDY = "pass the variable as an argument, or return the value"
@@ -77,7 +85,7 @@ class Inference:
             lives.append(live_before((stmt,), lives[-1]))
         done: list[Stmt] = []
         for stmt, live in zip(block, reversed(lives)):
-            self.live = live
+            self.live, self.fresh.origin = live, stmt.origin
             done += (new if new.origin else new.but(origin=stmt.origin) for new in self.statement(stmt))
             self.state.keep(live)
         self.state.keep(after)
@@ -94,6 +102,8 @@ class Inference:
         stmt = map_expressions(stmt, lambda expr: typed(expr, self.state))
         if (steps := simpler(stmt, self.fresh)) is not None:
             return self.block(_with_origin(steps, stmt), self.live)
+        for name in _escaping(stmt):
+            self.state[name.id] = self.state[name.id].but(is_private=False)
         if isinstance(stmt, Call):
             return self.call(self, stmt)
         refusals = self.effects(stmt, stmt.value) if isinstance(stmt, Assign | Do) else ()
@@ -130,8 +140,9 @@ class Inference:
             return self.update(stmt, root)
         return self.store(stmt, root)
 
-    def bind(self, name: Name, new: Type, values: Iterable[Expr] = (), sharing: Iterable[str] = ()) -> Name:
+    def bind(self, name: Name, new: Type, values: Sequence[Expr] = (), sharing: Iterable[str] = ()) -> Name:
         shared = set() if new.is_immutable else {*self.state.sharing(*values), *sharing}
+        new = new.but(is_private=any(is_op(value, "list", "dict", "builtins.list") for value in values))
         if not new.is_discrete:
             self.relate(name.id, shared)
         if new.is_scalar and new.high <= INT and not new.size:
@@ -165,7 +176,7 @@ class Inference:
         before = self.change(stmt, root, is_active(stmt.value), in_array or may_be_array)
         if not in_array:
             held = self.state.sharing(stmt.value)
-            holders = [root.id, *self.state[root.id].aliases]
+            holders = [root.id, *self.state.seeing(root.id)]
             self.relate(root.id, held)
             self.state.link([name for name in holders if not self.state[name].is_numeric], held)
             is_one_item = not any(is_op(node, "slice") for node in walk(stmt.target))
@@ -184,7 +195,7 @@ class Inference:
         """Note that `name` is changed in place, and return what must come before that."""
         self.state.setdefault(name.id, name.type)
         current = self.state[name.id]
-        if CALLER in current.aliases and not current.is_scalar:
+        if CALLER in self.state.seeing(name.id) and not current.is_scalar:
             return (
                 Refused(
                     stmt.problem(
@@ -200,12 +211,15 @@ class Inference:
         if not self.state[name.id].active:
             return ()
         self.found.active.add(name.id)
-        self.found.seeded.update(other[1:] for other in current.aliases if other.startswith(CALLER))
+        self.found.seeded.update(
+            other[1:] for other in self.state.seeing(name.id) if other.startswith(CALLER)
+        )
         return () if current.active else (Activate(self.state.name(name)),)
 
     def write(self, name: str, in_array: bool = True, is_passive: bool = False) -> None:
-        others = self.state[name].aliases if name in self.state else frozenset()
-        others = frozenset(other for other in others if in_array or not self.state[other].is_numeric)
+        others = frozenset(
+            other for other in self.state.seeing(name) if in_array or not self.state[other].is_numeric
+        )
         self.found.written.update(
             other[1:] for other in others if other.startswith(CALLER) and other != CALLER
         )
@@ -295,3 +309,11 @@ def _activations(narrow: State, wide: State) -> Block:
 
 def _with_origin(steps: Iterable[Stmt], source: Stmt) -> Block:
     return rewrite(steps, lambda step: [step.but(origin=source.origin)])
+
+
+def _escaping(stmt: Stmt) -> Iterator[Name]:
+    """The private containers that something else may be, or hold, after the statement."""
+    for value in stmt.args if isinstance(stmt, Call) else [stmt.value] if isinstance(stmt, Assign) else ():
+        if private := [s for s in alias_sources(value) if isinstance(s, Name) and s.type.is_private]:
+            indexed = [parts[0] for node in walk(value) if (parts := operands_of(node, "[]"))]
+            yield from (name for name in private if list(walk(value)).count(name) > indexed.count(name))

@@ -13,7 +13,7 @@ from adjgen.analysis.inference import Inference
 from adjgen.analysis.liveness import live_before
 from adjgen.analysis.signatures import Translation
 from adjgen.analysis.state import CALLER, Classes, State
-from adjgen.ir.expressions import Global, Name, op, walk
+from adjgen.ir.expressions import Expr, Name, op, walk
 from adjgen.ir.statements import (
     Assign,
     Block,
@@ -106,15 +106,15 @@ class Analyser:
         self.variants[key] = found
         return key
 
-    def globals_of(self, key: str) -> list[Global]:
-        """The user's globals that a variant reads, itself or through its helpers."""
-        keys, found = [key], []
+    def nodes_of(self, key: str) -> Iterator[Expr]:
+        """Every part of every expression that a variant evaluates, itself or through its helpers."""
+        keys = [key]
         for stmt in (stmt for each in keys for stmt in statements_in(self.variants[each].function.body)):
-            found += [
-                node for node in walk(*expressions_of(stmt)) if isinstance(node, Global) and node.is_users
-            ]
+            is_update = isinstance(stmt, Assign) and stmt.op in ("*", "**")
+            yield from walk(
+                *expressions_of(stmt), *([stmt.updated] if isinstance(stmt, Assign) and is_update else [])
+            )
             keys += [stmt.callee] if isinstance(stmt, Call) and stmt.callee not in keys else []
-        return list(dict.fromkeys(found))
 
     def _variant(self, function: Function, signature: Signature) -> Variant:
         is_active = any(t.active for t in signature.types)
@@ -239,8 +239,8 @@ class Analyser:
         for a, b in callee.links:
             first, second = run.state.sharing(arguments[a]), run.state.sharing(arguments[b])
             run.state.link(first, second)
-            for name in first - {CALLER}:
-                run.relate(name.removeprefix(CALLER), second)
+            for holder in first - {CALLER}:
+                run.relate(holder.removeprefix(CALLER), second)
         outside = {CALLER + name: run.state.sharing(arg) for name, arg in arguments.items()} | {
             CALLER: frozenset([CALLER])
         }

@@ -84,7 +84,7 @@ def _choice(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         else (first, (second, first)[:: 1 if node.op == "and" else -1])
     )
     if node is stmt.value:
-        return [If(test, *((stmt.but(value=arm),) for arm in arms))]
+        return [If(test, (stmt.but(value=arms[0]),), (stmt.but(value=arms[1]),))]
     name = fresh(f"{hint_of(stmt.target)}_choice")
     return [Assign(name, node), stmt.but(value=substitute(stmt.value, {node: name}))]
 

@@ -23,6 +23,10 @@ class State(dict[str, Type]):
         own = {source.id if isinstance(source, Name) else CALLER for source in sources}
         return frozenset(own).union(*(self[name].aliases for name in own if name in self and name != CALLER))
 
+    def seeing(self, name: str) -> frozenset[str]:
+        """The other variables through which a change to this one may be seen."""
+        return self[name].aliases if name in self and not self[name].is_private else frozenset()
+
     def bind(self, name: str, new: Type, sharing: Iterable[str] = ()) -> None:
         self.forget(name)
         self[name] = new.but(aliases=frozenset())

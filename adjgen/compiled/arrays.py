@@ -313,10 +313,7 @@ class ArrayWriter(ElementReader):
             type_of(node if "." in node.op else op("numpy.array", node)),
         )
         if node.op not in ("numpy.concatenate", "numpy.hstack"):
-            pieces = [
-                Elements([UNIT, *piece.axes], lambda index, piece=piece: piece.at(index[1:]))
-                for piece in pieces
-            ]  # type: ignore[misc]
+            pieces = [_with_units(piece, {0}, len(piece.axes) + 1) for piece in pieces]
         if (
             len({len(piece.axes) for piece in pieces}) > 1
             or not pieces[0].axes
@@ -335,13 +332,7 @@ class ArrayWriter(ElementReader):
         )
         _, result = self.scratch("joined", [Dimension(offsets[-1], size), *pieces[0].axes[1:]], like)
         for piece, offset in zip(pieces, offsets):
-            self.store(
-                Elements(
-                    [piece.axes[0], *result.axes[1:]],
-                    lambda index, offset=offset: result.at([add(index[0], offset), *index[1:]]),
-                ),
-                piece,
-            )  # type: ignore[misc]
+            self.store(_rows(result, offset, piece.axes[0]), piece)
         return result
 
 
@@ -352,3 +343,7 @@ def _with_units(data: Elements, units: set[int], rank: int) -> Elements:
         [UNIT if k in units else next(axes) for k in range(rank)],
         lambda index: data.at([part for k, part in enumerate(index) if k not in units]),
     )
+
+
+def _rows(data: Elements, first: Expr, count: Dimension) -> Elements:
+    return Elements([count, *data.axes[1:]], lambda index: data.at([add(index[0], first), *index[1:]]))

@@ -84,7 +84,7 @@ def _with_early_seed(body: Block) -> Block:
     if (
         not isinstance(seed, Assign)
         or seed.op
-        or not is_op(seed.value, "support._seed", "builtins.float")
+        or not is_op(seed.value, "support._seed", "support._only_seed", "builtins.float")
         or changed & set(names_in(seed.target, seed.value))
     ):
         return body

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from adjgen.compiled.storage import Sizes, at_least_zero
@@ -108,6 +109,15 @@ def _wrapped(position: Expr, shift: Expr, length: Expr) -> Expr:
     return op(
         "support._wrapped", subtract(inner[0] if inner and inner[1] == length else position, shift), length
     )
+
+
+def _strided(axis: int, first: Expr, step: Expr, index: Sequence[Expr]) -> Expr:
+    position = index[axis] if step == Const(1) else op("*", step, index[axis])
+    return subtract(first, index[axis]) if step == Const(-1) else add(position, first)
+
+
+def _gathered(source: Elements, own: slice, axis: Dimension, index: Sequence[Expr]) -> Expr:
+    return op("support._index", source.broadcast(index[own]), axis.length)
 
 
 class ElementReader:
@@ -271,19 +281,12 @@ class ElementReader:
             axis = remaining.pop(0)
             if bounds := operands_of(part, "slice"):
                 length, first, step = self.span(axis.length, bounds)
-                positions.append(
-                    lambda index, a=len(axes), first=first, step=step: add(multiply(step, index[a]), first)
-                )  # type: ignore[misc]
+                positions.append(partial(_strided, len(axes), first, step))
                 axes.append(axis if part == WHOLE else Dimension(length, Size((axis.size, part))))
             elif k in gathers:
-                positions.append(
-                    lambda index, source=gathers[k], axis=axis: op(
-                        "support._index", source.broadcast(index[start : start + len(picked)]), axis.length
-                    )
-                )  # type: ignore[misc]
+                positions.append(partial(_gathered, gathers[k], slice(start, start + len(picked)), axis))
             else:
-                position = self.within(self.scalar(part), axis)
-                positions.append(lambda _, position=position: position)  # type: ignore[misc]
+                positions.append(self.constant(self.within(self.scalar(part), axis)).at)
         if type_of(node).rank == len(axes):
             known = [Dimension(axis.length, size) for axis, size in zip(axes, sizes_of(type_of(node).shape))]
             for old, new in zip(axes, known):

@@ -31,7 +31,7 @@ from adjgen.ir.statements import (
 class Access(NamedTuple):
     memory: object  # the same for variables that may share it
     name: Name
-    index: tuple[Expr, ...]
+    subscripts: tuple[Expr, ...]
     how: str  # "read", "write", "add" or "shape"
 
 
@@ -87,7 +87,7 @@ class Fusion:
         for a in self.accesses(first):
             for b in (b for b in later if a.memory == b.memory):
                 hows = {a.how, b.how}
-                is_rebound = any(access.how == "write" and not access.index for access in (a, b))
+                is_rebound = any(access.how == "write" and not access.subscripts for access in (a, b))
                 if hows & {"write", "add"} and ("shape" not in hows or (is_rebound and a.name == b.name)):
                     yield a, b
 
@@ -97,10 +97,10 @@ class Fusion:
         is_outer = all(any(isinstance(s, Sweep) for s in loop.body) for loop in (first, second))
         for a, b in self.conflicts(first, second):
             is_aligned = a.name == b.name and any(
-                x == y and _is_step(x, first.counter) for x, y in zip(a.index, b.index)
+                x == y and _is_step(x, first.counter) for x, y in zip(a.subscripts, b.subscripts)
             )
             # Sums commute, but overlapping stores in an innermost loop would stop it from vectorising.
-            if not is_aligned and not (a.how == b.how == "add" and (is_outer or not a.index)):
+            if not is_aligned and not (a.how == b.how == "add" and (is_outer or not a.subscripts)):
                 return False
         return True
 

@@ -52,7 +52,7 @@ class Inlined(Mapping[str, Function]):
         return self._done[name]
 
     def _expanded(self, call: Call, fresh: Temporaries) -> list[Stmt]:
-        callee = self[call.callee]
+        callee, fresh.origin = self[call.callee], call.origin
         inside = list(statements_in(callee.body))
         original = callee.original and callee.original(callee.names)
         is_library = isinstance(original, Op) and original.op != "call"
@@ -90,6 +90,8 @@ class Inlined(Mapping[str, Function]):
 
     def _results(self, call: Call, values: list[Expr], fresh: Temporaries) -> Iterator[Stmt]:
         pairs = [(target, value) for target, value in zip(call.targets, values) if target != value]
-        held = {value: fresh(f"{target.id}_next") for target, value in pairs if value in call.targets}
+        held: dict[Expr, Expr] = {
+            value: fresh(f"{target.id}_next") for target, value in pairs if value in call.targets
+        }
         yield from (Assign(name, value, origin=call.origin) for value, name in held.items())
         yield from (Assign(target, held.get(value, value), origin=call.origin) for target, value in pairs)

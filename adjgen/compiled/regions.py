@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import partial
 from itertools import groupby
 
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
@@ -144,9 +145,8 @@ class Regions:
                         if isinstance(stmt, Loop)
                         else live
                     )
-                    stmt = map_blocks(
-                        stmt, lambda inner: self.block(inner, live, in_loop or isinstance(stmt, Loop))
-                    )  # noqa: B023
+                    is_repeated = in_loop or isinstance(stmt, Loop)
+                    stmt = map_blocks(stmt, partial(self.block, after=live, in_loop=is_repeated))
                 elif reason and in_loop and stmt.origin:
                     self.left.setdefault(stmt.origin.quote, reason)
                 done.append(stmt)

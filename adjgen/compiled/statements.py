@@ -140,15 +140,8 @@ class StatementWriter(ArrayWriter):
             case Do(Op("raise", (Op(kind, message),))) if kind.startswith("builtins.") and len(message) < 2:
                 self.out.append(Do(op("raise", op(kind, *map(_wording, message)))))
             case _:
-                value = getattr(stmt, "value", None)
-                what = (
-                    hint_of(value)
-                    if isinstance(stmt, Do) and value
-                    else "a list"
-                    if isinstance(stmt, Assign)
-                    else "a helper's call"
-                )
-                raise CannotCompile(f"{what if ' ' in what else f'`{what}`'} runs in Python")
+                what = f"`{hint_of(stmt.value)}`" if isinstance(stmt, Do) else "a helper's call"
+                raise CannotCompile(f"{'a list' if isinstance(stmt, Assign) else what} runs in Python")
 
     def within(self, position: Expr, axis: Dimension) -> Expr:
         match position:
@@ -194,8 +187,9 @@ class StatementWriter(ArrayWriter):
     def range(self, over: Expr, counter: Name) -> Expr:
         backwards = operands_of(over, "builtins.reversed")
         over, count = backwards[0] if backwards else over, None
-        if isinstance(over, Op) and over.op == "[]":
-            over, count = over.args[0], (operands_of(over.args[1], "slice") or ())[1]
+        match over:
+            case Op("[]", (whole, Op("slice", (_, trips, _)))):
+                over, count = whole, trips
         given = operands_of(over, "builtins.range") or ()
         start, stop, step = (Const(0), *given, Const(1)) if len(given) == 1 else (*given, Const(1))[:3]
         low, high = (start, stop) if number(step) == 1 else (add(stop, Const(1)), add(start, Const(1)))
@@ -275,7 +269,7 @@ class StatementWriter(ArrayWriter):
     def change(self, target: Expr, value: Expr, operator: str) -> None:
         new, place = self.read(value), self.read(target)
         is_gathered = any(
-            is_op(node, "[]") and index_kind(getattr(node, "args", ())[1]) == "any" for node in walk(target)
+            index_kind(parts[1]) == "any" for node in walk(target) if (parts := operands_of(node, "[]"))
         )
         if is_gathered and operator not in (
             "",

@@ -69,7 +69,8 @@ def _user_import(module: str, alias: str, is_late: bool) -> str:
 
 @cache
 def _template() -> jinja2.Template:
-    return jinja2.Template((TEMPLATES / "module.py.j2").read_text(encoding="utf-8"), trim_blocks=True)
+    text = (TEMPLATES / "module.py.j2").read_text(encoding="utf-8")
+    return jinja2.Environment(trim_blocks=True).from_string(text)
 
 
 def formatted(text: str) -> str:

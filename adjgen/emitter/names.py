@@ -6,10 +6,11 @@ import builtins
 import keyword
 from collections.abc import Iterator, Mapping
 
-from adjgen.ir.expressions import Global, Name
+from adjgen.ir.expressions import Global, Name, root_of
 from adjgen.ir.printer import Printer
 from adjgen.ir.statements import (
     Activate,
+    Assign,
     Block,
     Comment,
     Function,
@@ -142,13 +143,9 @@ class FunctionPrinter(Printer):
             yield from (Comment(_harmless(text)) for text in origin.comments)
         group = [s for s in block if s.origin is origin]
         is_derived = len(group) > 1 or next(self.lines(stmt), "") != origin.quote
-        if (
-            self.quotes
-            and origin.quote
-            and is_derived
-            and not origin.quote.startswith("def ")
-            and not origin.quote.endswith(":")
-        ):
+        is_split = sum(not _is_history(s) for s in group) > 1
+        is_header = origin.quote.startswith("def ") or origin.quote.endswith(":")
+        if (is_derived if self.quotes else is_split) and origin.quote and not is_header:
             quote = origin.quote if len(origin.quote) <= MAX_QUOTE else origin.quote[:MAX_QUOTE] + " ..."
             yield Comment(_harmless(quote))
 
@@ -162,3 +159,8 @@ def _harmless(text: str) -> str:
     """A comment that no tool takes for an instruction, and that stays on one line."""
     text = "".join(c if c.isprintable() else " " for c in text)
     return f"({text})" if text.lower().startswith(("fmt:", "noqa", "type:", "ruff:", "adjgen")) else text
+
+
+def _is_history(stmt: Stmt) -> bool:
+    target = root_of(stmt.target) if isinstance(stmt, Assign) else None
+    return isinstance(target, Name) and any(word in target.role for word in ("hist", "old"))

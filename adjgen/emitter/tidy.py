@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from adjgen.analysis.liveness import live_before
-from adjgen.ir.expressions import NONE, Const, Expr, Name, is_op, names_in, op, walk
+from adjgen.ir.algebra import opposite_of
+from adjgen.ir.expressions import NONE, Const, Expr, Name, is_op, names_in, walk
 from adjgen.ir.flow import BackwardPass
 from adjgen.ir.statements import (
     Activate,
@@ -33,7 +34,7 @@ ACTING = (
     "support._merged",
     "support._assigned",
     "support._reverted",
-    "support._start",
+    "support._hats",
     "support._unit",
 )
 
@@ -97,8 +98,7 @@ class _Unused(BackwardPass[str]):
         assert isinstance(done, If)
         if done.body or not done.otherwise:
             return ((done,), before) if done.body else ((), after)
-        opposite = getattr(done.test, "args", ())[0] if is_op(done.test, "not") else op("not", done.test)
-        return (done.but(test=opposite, body=done.otherwise, otherwise=()),), before
+        return (done.but(test=opposite_of(done.test), body=done.otherwise, otherwise=()),), before
 
     def loop(self, stmt: Loop, after: frozenset[str]) -> tuple[Block, frozenset[str]]:
         (done,), before = super().loop(stmt, after)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from adjgen.analysis.program import reassigned
-from adjgen.interface.checks import checks
+from adjgen.interface.checks import checks, with_derivatives
 from adjgen.interface.entries import Entry
-from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, op, shaped_like
+from adjgen.ir.expressions import NONE, Const, Expr, Name, op, shaped_like
 from adjgen.ir.statements import Assign, Block, Do, Function, Parameter, Return, Stmt, statements_in
 from adjgen.ir.template import build
 from adjgen.linearizer.program import Linearized
@@ -51,11 +51,11 @@ class AdjointEntry:
         self.direct = [p for p in self.keywords if p.id not in linear.shadows | rebound]
         self.shadowed = [p for p in self.function.names if p.id in linear.shadows and p.type.active]
 
-    def build(self, program: ReverseProgram, used_globals: list[Global]) -> tuple[Function, Reversed]:
+    def build(self, program: ReverseProgram, nodes: list[Expr]) -> tuple[Function, Reversed]:
         tail: Block = (Assign(VALUE, self.function.results[0]),) if self.is_gradient else ()
         kept = frozenset([(VALUE.key, False), (VALUE.key, self.mode == "grad")])
         found = program.settled(lambda: program.reverse(self.linear, self.seed, self.finish, kept, tail=tail))
-        start = [*checks(self.entry, used_globals, [p.hat for p in self.keywords]), *self.prologue(found)]
+        start = [*checks(self.entry, nodes), *self.prologue(found)]
         takes_seed = bool(self.function.results) and not self.is_gradient
         keywords = [
             Parameter(
@@ -75,7 +75,7 @@ class AdjointEntry:
 
     def prologue(self, found: Reversed) -> Iterator[Stmt]:
         seeds = [RETURN_HAT] * bool(self.function.results) + [p.hat for p in self.seeds]
-        if not self.is_gradient and seeds and (self.seeds or not self.has_scalar_result):
+        if not self.is_gradient and seeds and not self.has_one_seed:
             yield Do(op("support._need_seed", **{name.key.replace(" ", "_"): name for name in seeds}))
         changed = self.entry.variant.classes.around(
             key.removeprefix("@")
@@ -84,26 +84,22 @@ class AdjointEntry:
             if not name.role
             for key in (name.id, *name.type.aliases)
         )
+        replaced = [p for p in self.seeds if p not in self.direct]
+        for p in self.seeds:
+            if p.type.kind in ("numeric", "unknown"):
+                yield Do(op("support._overwritten", p.hat, p))
+        if replaced:
+            yield Do(with_derivatives("_apart", self.entry, [p.hat for p in self.keywords]))
+            yield from (Assign(p.derived("given"), p.hat) for p in replaced)
+        if started := [p for p in self.keywords if p not in replaced]:
+            hats = [p.hat if p in self.direct else p.derived("given") for p in started]
+            call = with_derivatives("_hats", self.entry, [p.hat for p in started])
+            yield Assign(op("tuple", *hats) if hats[1:] else hats[0], call)
         for p in self.function.names:
             if p.id in self.written & changed:
+                copy = op("support._copied", p)
                 yield Assign(
-                    p,
-                    op("support._laid_out_like", p, op("support._copied", p))
-                    if p.id in self.linear.shadows
-                    else op("support._copied", p),
-                )
-        for p in self.keywords:
-            hat = (
-                op("support._overwritten", p.hat, p)
-                if p in self.seeds and p.type.kind in ("numeric", "unknown")
-                else p.hat
-            )
-            if p in self.seeds and p not in self.direct:
-                yield Assign(p.derived("given"), hat)
-            else:
-                yield Assign(
-                    p.hat if p in self.direct else p.derived("given"),
-                    _prepared("_start", hat, p, p.type.is_numeric),
+                    p, op("support._laid_out_like", p, copy) if p.id in self.linear.shadows else copy
                 )
         for p in self.shadowed:
             yield Assign(p.hat, op("support._shadow", p))
@@ -113,6 +109,11 @@ class AdjointEntry:
     def has_scalar_result(self) -> bool:
         results = self.function.results
         return not self.function.returns_tuple and all(r.type.is_scalar and r.type.is_real for r in results)
+
+    @property
+    def has_one_seed(self) -> bool:
+        results = [] if self.seeds or self.function.returns_tuple else self.function.results
+        return any(name.type.is_numeric and name.type.active for name in results)
 
     def seed(self, updates: Updates) -> None:
         for p in self.direct:
@@ -144,7 +145,8 @@ class AdjointEntry:
             elif self.has_scalar_result and not self.seeds:
                 value = op("builtins.float", hat)
             else:
-                value = _prepared("_seed", hat, updates.stand_in(name), name.type.is_numeric)
+                how = "_only_seed" if self.has_one_seed else "_seed"
+                value = _prepared(how, hat, updates.stand_in(name), name.type.is_numeric)
             if name.id in self.linear.shadows:
                 updates.out.append(Assign(name.hat, op("support._merged", name.hat, value)))
             elif updates.exists(name):

@@ -3,92 +3,98 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from adjgen.analysis.assumptions import Argument
 from adjgen.interface.entries import Entry
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, op
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, op, operands_of
 from adjgen.ir.shapes import Axis, Size, sizes_of
 from adjgen.ir.statements import Assign, Do, Stmt
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INT, Type
+from adjgen.rules.semantics import type_of
 
 EXACT = ("float32", "float64", "complex64", "complex128")
 
 
-def checks(
-    entry: Entry, used_globals: Iterable[Global], written: Iterable[Name] = (), in_place: bool = False
-) -> Iterator[Stmt]:
-    """`written` are the dots or hats that are changed. `in_place`: so are the arguments, as by the forward code."""
+def checks(entry: Entry, nodes: Sequence[Expr], in_place: bool = False) -> Iterator[Stmt]:
+    """`nodes` are all that the function evaluates. `in_place`: it changes its arguments, as the forward code does."""
     names = entry.variant.function.names
     sizes = Counter(size.symbol for p in names for size in (*_sizes(p.type), *filter(None, [p.type.size])))
-    converted: dict[Name, str] = {}
-    checked: dict[Name | Global, str] = {
-        found: _spec(found.type, None, Counter()) for found in used_globals if found.type.is_numeric
-    }
-    for p in names:
-        assumed = entry.assumptions.of[p.id]
-        declared, facts = assumed.declared, assumed.facts
-        if "random" in facts and p.type.kind == "inert":
-            yield Do(op("support._expect_generator", **{p.id: p}))
-        if not p.type.is_numeric:
-            checked |= (
-                {p: p.type.kind}
-                if p.type.is_container
-                else {p: "key"}
-                if p.type.is_discrete and p.type.kind != "inert"
-                else {}
-            )
-            continue
-        spec, is_written = (
-            _spec(p.type, declared.dtype if declared else None, sizes),
-            p.id in entry.variant.written,
-        )
-        if p.type.is_scalar:
-            checked[p] = spec
-        elif (
-            p.type.kind == "array"
-            and (is_written or "stored" in facts)
-            and (declared or entry.variant.shadows or facts & {"sliced", "numeric", "operand"})
-        ):
-            checked[p] = "ndarray " + spec
-        elif is_written and (in_place or "stored" not in facts):
-            checked[p] = ("sequence " if "stored" in facts else "operand ") + spec
-        else:
-            form = (
-                "operand "
-                if "numeric" not in facts and "operand" in facts and p.type.rank is None
-                else "stored "
-                if "stored" in facts
-                else ""
-            )
-            converted[p] = form + spec
-    specs = {**converted, **checked}
-    if converted and not any(count > 1 for symbol, count in sizes.items() if symbol):
-        yield _expect(converted, is_assigned=True)
-        specs, converted = checked, {}
+    doubtful = _doubtful(nodes)
+    specs = {p: spec for p in names if (spec := _of_parameter(entry, p, sizes, in_place, None in doubtful))}
     if specs:
-        yield _expect(specs, is_assigned=bool(converted))
+        arrays = [p for p, spec in specs.items() if spec.endswith("]")]
+        call = _expect(specs)
+        is_converted = any(not specs[p].startswith(("ndarray", "sequence")) for p in arrays)
+        yield Assign(op("tuple", *arrays) if arrays[1:] else arrays[0], call) if is_converted else Do(call)
+    used = (node for node in nodes if isinstance(node, Global) and node.is_users)
+    if constants := {found: spec for found in used if (spec := _of_global(found, doubtful))}:
+        yield Do(_expect(constants))
     for group in sorted(entry.assumptions.floats):
         yield Do(op("support._not_integer", **{name: Name(name) for name in group}))
-    changed = [*(p for p in names if p.id in entry.variant.written and p.type.kind != "inert"), *written]
-    mutable = [*(p for p in names if not p.type.is_immutable and p.type.kind != "inert"), *written]
-    if changed and (len(mutable) > 1 or not changed[0].type.is_numeric):
-        labels = {name.key.replace(" ", "_"): name for name in mutable}
-        yield Do(
-            op("support._distinct", Const(" ".join(name.key.replace(" ", "_") for name in changed)), **labels)
-        )
+    if changed := [p.id for p in names if p.id in entry.variant.written and p.type.kind != "inert"]:
+        if len(mutable := mutable_parameters(entry)) > 1 or not mutable[0].type.is_numeric:
+            yield Do(op("support._distinct", Const(" ".join(changed)), **{p.id: p for p in mutable}))
 
 
-def _expect(specs: dict[Name | Global, str] | dict[Name, str], is_assigned: bool) -> Stmt:
+def mutable_parameters(entry: Entry) -> list[Name]:
+    return [p for p in entry.variant.function.names if not p.type.is_immutable and p.type.kind != "inert"]
+
+
+def with_derivatives(helper: str, entry: Entry, derivatives: Sequence[Name]) -> Expr:
+    """A call that gets each array argument, paired with its derivative if it is one of these."""
+    paired = {d.id: op("tuple", d.primal, d) for d in derivatives}
+    others = [p for p in mutable_parameters(entry) if p.id not in paired]
+    return Op("support." + helper, tuple(others), tuple(paired.items()))
+
+
+def _doubtful(nodes: Sequence[Expr]) -> set[Global | None]:
+    """The globals of unknown kind that are multiplied, which for a matrix class is another product.
+
+    None stands for any item of a container.
+    """
+    factors = (factor for node in nodes for factor in operands_of(node, "*", "**") or ())
+    return {f if isinstance(f, Global) else None for f in factors if type_of(f).kind == "unknown"}
+
+
+def _of_global(found: Global, doubtful: set[Global | None]) -> str:
+    if found.type.is_numeric:
+        return _spec(found.type, None, Counter())
+    if found in doubtful:
+        return "number[...]"
+    return "sparse" if found.type.kind == "sparse" else ""
+
+
+def _of_parameter(entry: Entry, p: Name, sizes: Counter[Hashable], in_place: bool, is_doubtful: bool) -> str:
+    assumed = entry.assumptions.of[p.id]
+    declared, facts = assumed.declared, assumed.facts
+    if p.type.kind == "inert":
+        return "generator" if "random" in facts else ""
+    if not p.type.is_numeric:
+        kind = p.type.kind if p.type.kind != "unknown" else "key" if p.type.is_discrete else ""
+        return f"plain {kind or 'data'}" if is_doubtful and kind not in ("key", "sparse") else kind
+    spec, is_written = (
+        _spec(p.type, declared.dtype if declared else None, sizes),
+        p.id in entry.variant.written,
+    )
+    if p.type.is_scalar:
+        return spec
+    is_surely_array = declared or entry.variant.shadows or facts & {"sliced", "numeric", "operand"}
+    if p.type.kind == "array" and (is_written or "stored" in facts) and is_surely_array:
+        return "ndarray " + spec
+    if is_written and (in_place or "stored" not in facts):
+        return ("sequence " if "stored" in facts else "operand ") + spec
+    if "numeric" not in facts and "operand" in facts and p.type.rank is None:
+        return "operand " + spec
+    return "stored " + spec if "stored" in facts else spec
+
+
+def _expect(specs: Mapping[Name, str] | Mapping[Global, str]) -> Expr:
     labels: dict[str, Expr] = {}
     for value, spec in specs.items():
-        label = value.id if isinstance(value, Name) else value.name
+        label = value.id if isinstance(value, Name) else value.name.replace(".", "_")
         labels[label if label not in labels else f"{label}_{len(labels)}"] = op("tuple", value, Const(spec))
-    call = Op("support._expect", (), tuple(labels.items()))
-    targets = [value if isinstance(value, Name) else Name("_") for value in specs]
-    return (
-        Assign(op("tuple", *targets) if len(targets) > 1 else targets[0], call) if is_assigned else Do(call)
-    )
+    return Op("support._expect", (), tuple(labels.items()))
 
 
 def _sizes(found: Type) -> tuple[Size, ...]:

@@ -116,7 +116,7 @@ def _histories(found: Reversed) -> list[History]:
                 name.id,
                 tuple(dict.fromkeys(quotes)),
                 re.sub(r"(\w+)#\d+/(\w+)", r"_\1_\2", show(reader).split("\n")[0]),
-                loop and partial(loop.locate, ""),
+                partial(loop.locate, "") if loop else None,
             )
         )
     return histories

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from adjgen.interface.checks import checks
+from adjgen.interface.checks import checks, with_derivatives
 from adjgen.interface.entries import Entry
-from adjgen.ir.expressions import NONE, ZERO, Expr, Global, Name, Op, op
+from adjgen.ir.expressions import NONE, ZERO, Expr, Name, Op, op
 from adjgen.ir.statements import Assign, Block, Call, Do, Function, Parameter, Return, Stmt, rewrite
 from adjgen.ir.template import build
 from adjgen.linearizer.expressions import zeros
@@ -55,10 +55,11 @@ def result_of(function: Function, values: list[Expr]) -> Expr:
     return op("tuple", *values) if function.returns_tuple else (*values, NONE)[0]
 
 
-def entry_tangent(entry: Entry, linear: Linearized, used_globals: list[Global]) -> Function:
+def entry_tangent(entry: Entry, linear: Linearized, nodes: list[Expr]) -> Function:
     function, given = entry.variant.function, entry.differentiated
     written = [p for p in given if p.id in entry.variant.written]
-    start: list[Stmt] = list(checks(entry, used_globals, [p.dot for p in written], in_place=True))
+    start: list[Stmt] = list(checks(entry, nodes, in_place=True))
+    start += [Do(with_derivatives("_apart", entry, [p.dot for p in written]))] if written else []
     end: list[Stmt] = []
     for p in function.names:
         if not p.type.active or p.id not in linear.useful:

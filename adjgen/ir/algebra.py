@@ -67,6 +67,10 @@ def negate(expr: Expr) -> Expr:
     return op("neg", expr)
 
 
+def opposite_of(test: Expr) -> Expr:
+    return test.args[0] if isinstance(test, Op) and test.op == "not" else op("not", test)
+
+
 def add(left: Expr, right: Expr) -> Expr:
     a, b = _exact(left), _exact(right)
     if a is not None and b is not None:
@@ -84,7 +88,8 @@ def subtract(left: Expr, right: Expr) -> Expr:
 
 
 def total(terms: Iterable[Expr]) -> Expr:
-    return reduce(add, terms, Const(0))
+    start: Expr = Const(0)
+    return reduce(add, terms, start)
 
 
 def multiply(left: Expr, right: Expr) -> Expr:
@@ -134,10 +139,21 @@ class Product:
         factors = list(self.above)
         if abs(self.constant) != 1 or not factors:
             factors.insert(0, _constant(abs(self.constant), self.is_float))
+        # The derivative comes last, so that scalars are combined before they meet an array.
+        last = [factors.pop()] if factors[1:] and _is_derivative(factors[-1]) else []
         result = reduce(lambda a, b: op("*", a, b), factors)
         for divisor, count in Counter(self.below).items():
             result = op("/", result, power(divisor, Const(count)))
+        result = op("*", result, *last) if last else result
         return negate(result) if self.constant < 0 else result
+
+
+def _is_derivative(expr: Expr) -> bool:
+    if not isinstance(expr, Op):
+        return isinstance(expr, Name) and expr.role.endswith(("dot", "hat"))
+    if "derivative" not in expr.memo:
+        expr.memo["derivative"] = any(map(_is_derivative, expr.operands))
+    return bool(expr.memo["derivative"])
 
 
 def collect(products: Iterable[Product]) -> list[Product]:

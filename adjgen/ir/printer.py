@@ -119,7 +119,7 @@ class Printer:
             case "call" | "record", (callee, *args):
                 return self.call(callee, tuple(args), node.keywords)
             case "comprehension", (Const(brackets), element, *clauses):
-                return brackets[0] + " ".join(map(self.expr, [element, *clauses])) + brackets[1]
+                return " ".join(map(self.expr, [element, *clauses])).join(str(brackets))
             case "for", (target, source, *tests):
                 return " if ".join(
                     [f"for {self.bare(target)} in {self.expr(source, 1)}", *map(self.expr, tests)]

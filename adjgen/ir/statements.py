@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
+from keyword import iskeyword
 from typing import Any, Self
 
 from adjgen.errors import Place, Problem
@@ -230,14 +233,22 @@ class Temporaries:
 
     def __init__(self, taken: Iterable[str]) -> None:
         self.taken = set(taken)
+        self.origin: Origin | None = None  # the statement in hand
 
     def __call__(self, hint: str) -> Name:
-        name, count = hint, 1
-        while name in self.taken:
-            count += 1
-            name = f"{hint}_{count}"
+        name = next(name for name in self._choices(hint) if name not in self.taken)
         self.taken.add(name)
         return Name(name)
+
+    def _choices(self, hint: str) -> Iterator[str]:
+        """A word from the statement tells two apart, since a number would change with other statements."""
+        yield hint
+        words = re.findall(
+            r"(?<![\w.'\"])[^\W\d_]\w*(?![\w.'\"])", self.origin.quote[:200] if self.origin else ""
+        )
+        yield from (f"{hint}_{w}" for w in words if f"_{w}_" not in f"_{hint}_" and not iskeyword(w))
+        yield from [f"{hint}_again"] if self.origin else []
+        yield from (f"{hint}_{number}" for number in count(2))
 
 
 def variables_of(function: Function) -> list[Name]:

@@ -41,6 +41,7 @@ class Type:
     optional: bool = False  # may be None instead
     active: bool = False  # depends differentiably on a parameter in --wrt
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
+    is_private: bool = False  # a container that no other variable is, or holds
     aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
 
     def but(self, **changes: Any) -> Type:
@@ -167,6 +168,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.optional or b.optional,
         a.active or b.active,
         a.flat and b.flat,
+        a.is_private and b.is_private,
     )
 
 

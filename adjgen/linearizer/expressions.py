@@ -92,10 +92,10 @@ def _shares(call: Bound, ans: Expr) -> list[Expr]:
             call.fill(rule.transposes[key], name, hat=Name("hat", "hat", type_of(call.node)))  # it may refuse
     if rule.joint and set(active) & set(linear):
         keys = call.given[::2] if call.node.op == "dict" else ()
-        return [
-            *shares,
-            call.replacing({name: of_operand(call[name]) for name in linear if name not in keys}),
-        ]
+        found = call.replacing({name: of_operand(call[name]) for name in linear if name not in keys})
+        # An instance of the class would answer for its constants and properties with values, not dots.
+        is_record = found.op in ("record", "support._instance")
+        return [*shares, Op("support._parts", (), found.keywords) if is_record else found]
     return shares + [call.replacing({name: of_operand(call[name])}) for name in active if name in linear]
 
 

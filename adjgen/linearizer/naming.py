@@ -68,9 +68,9 @@ def with_temporaries(subject: Name, values: Sequence[Expr], in_loops: bool) -> t
         )
         others = (n.id for n in walk(node) if isinstance(n, Name) and not n.role and n.id != subject.id)
         words = (
-            [f"{w}_{carried}" for w in ("part", *others)]
+            [f"{w}_{carried}" for w in ("part", *others, "term", "share", "rest")]
             if carried
-            else [word, *(f"{word}_{w}" for w in others)]
+            else [word, *(f"{word}_{w}" for w in (*others, "inner", "outer"))]
         )
         return Name(subject.id, roles(next((w for w in words if w not in roles.taken), words[0])).id, found)
 

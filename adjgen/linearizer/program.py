@@ -9,10 +9,9 @@ from adjgen.analysis.program import Variant, reassigned
 from adjgen.errors import Problem
 from adjgen.ir.expressions import Name, is_op, names_in, operands_of, walk
 from adjgen.ir.flow import BackwardPass
-from adjgen.ir.statements import Block, Call, Refused, Stmt, expressions_of, statements_in
+from adjgen.ir.statements import Block, Call, Refused, Stmt, expressions_of, rebound_by, statements_in
 from adjgen.linearizer.statements import Linearizer
 from adjgen.linearizer.tangents import Tangent, TangentCall
-from adjgen.rules.semantics import type_of
 
 
 @dataclass
@@ -40,6 +39,8 @@ class LinearProgram:
         self.problems: list[Problem] = []
         self._done: dict[str, Linearized] = {}
         self._accumulated: dict[str, set[str]] = {}
+        self._callers: dict[str, list[tuple[Variant, Call]]] = {}
+        self._indexed = 0
 
     def __getitem__(self, key: str) -> Linearized:
         if key not in self._done:
@@ -87,13 +88,36 @@ class LinearProgram:
                     found.update(
                         arg.id for p, arg in zip(names, stmt.args) if p.id in inner and isinstance(arg, Name)
                     )
-            found &= {p.id for p in variant.function.names if p.type.active and not type_of(p).is_scalar}
+            found -= {p.id for p in variant.function.names if p.type.is_scalar}
+            found |= self.handed_down(key)
+            found &= {p.id for p in variant.function.names if p.type.active}
             found -= variant.shadows | (_rebound(variant) - variant.written)
         return self._accumulated[key]
 
+    def handed_down(self, key: str) -> set[str]:
+        """The parameters that every caller passes one of its own for, unchanged: a time step, say."""
+        callee = self.variants[key]
+        found = {p.id for p in callee.function.names if p.type.is_numeric and not callee.is_recursive}
+        found -= _rebound(callee, by_operators=True)
+        for caller, call in self._calls().get(key, ()):
+            constant = {p.id for p in caller.function.names} - _rebound(caller, by_operators=True)
+            pairs = zip(callee.function.names, call.args)
+            found &= {p.id for p, arg in pairs if isinstance(arg, Name) and arg.id in constant}
+        return found
 
-def _rebound(variant: Variant) -> set[str]:
-    return set(reassigned(variant.function.body))
+    def _calls(self) -> dict[str, list[tuple[Variant, Call]]]:
+        for caller in list(self.variants.values())[self._indexed :]:
+            for stmt in statements_in(caller.function.body):
+                if isinstance(stmt, Call):
+                    self._callers.setdefault(stmt.callee, []).append((caller, stmt))
+        self._indexed = len(self.variants)
+        return self._callers
+
+
+def _rebound(variant: Variant, by_operators: bool = False) -> set[str]:
+    body = variant.function.body
+    updated = (name.id for stmt in statements_in(body) for name in rebound_by(stmt) if by_operators)
+    return {*reassigned(body), *updated}
 
 
 class _Useful(BackwardPass[str]):

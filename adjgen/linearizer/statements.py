@@ -75,6 +75,7 @@ class Linearizer:
         )
 
     def statement(self, stmt: Stmt) -> Iterator[Stmt]:
+        self.fresh.origin = stmt.origin or self.fresh.origin
         if isinstance(stmt, Activate):
             yield self.zeroed(stmt.target)
         elif isinstance(stmt, Call):
@@ -215,12 +216,12 @@ class Linearizer:
             or not (alias_sources(value) or is_op(value, *HOLDERS))
         ):
             return []
-        for name in call.differentiable():
-            operand = call[name]
+        for parameter in call.differentiable():
+            operand = call[parameter]
             is_chain = value.op not in HOLDERS and all(s.type.is_numeric for s in alias_sources(operand))  # type: ignore[attr-defined]
             if isinstance(operand, Op) and not is_chain and not type_of(operand).is_discrete:
                 part, steps = self.named(operand, f"{root.id}_{hint_of(operand)}", is_shadowed=True)
-                return [*steps, *self.assignment(stmt.but(value=call.replacing({name: part})))]
+                return [*steps, *self.assignment(stmt.but(value=call.replacing({parameter: part})))]
         return []
 
     def costly(self, stmt: Assign, ans: Name | None) -> list[Op]:

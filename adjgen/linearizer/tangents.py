@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from adjgen.errors import Problem
-from adjgen.ir.expressions import ELLIPSIS, Expr, Name, Op, item, op, root_of
+from adjgen.ir.expressions import ELLIPSIS, Expr, Name, Op, item, op, operands_of, root_of
 from adjgen.ir.printer import Printer
 from adjgen.ir.statements import Assign, Call, Stmt
 from adjgen.rules.semantics import alias_sources, index_kind, type_of
@@ -17,6 +17,8 @@ HOLDERS = (
     "list",
     "dict",
     "record",
+    "support._instance",
+    "support._parts",
     "join",
     "repeat",
     "builtins.list",
@@ -71,6 +73,9 @@ class Tangent(Stmt):
                 target = item(target, ELLIPSIS)
             case "update" if not self.op:
                 value = op("support._assigned", target, value)
+            case "bind" if self.variable.type.is_scalar and (parts := operands_of(value, "+", "-")):
+                if parts[0] == target and type_of(parts[0]).is_scalar and isinstance(value, Op):
+                    return Assign(target, parts[1], value.op, origin=self.origin)
             case "append" | "del":
                 return Assign(target, value, self.how, origin=self.origin)
         return Assign(target, value, self.op, origin=self.origin)

@@ -9,16 +9,26 @@ from typing import Protocol
 from adjgen.errors import did_you_mean
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign, Call, If, Parameter
+from adjgen.parser.classes import Classes
 from adjgen.parser.modules import Module
 from adjgen.parser.mutations import as_store
 from adjgen.parser.scope import Scope
 from adjgen.parser.statics import CannotRead, Code, Namespace, is_callable, is_static, leaves, map_leaves
-from adjgen.parser.syntax import Class, Definition
+from adjgen.parser.syntax import Definition
 from adjgen.rules.table import COMPOSITES, RULES
 
 Keywords = tuple[tuple[str, Expr], ...]
 SEES_LOCALS = ("eval", "exec", "locals", "globals", "vars", "setattr")
 COMPILERS = ("numba.njit", "numba.jit", "numba.core.decorators.njit")
+HARMLESS_DECORATORS = (
+    *COMPILERS,
+    "abc.abstractmethod",
+    "functools.cache",
+    "functools.lru_cache",
+    "jaxtyping.jaxtyped",
+    "beartype.beartype",
+    "numpy.errstate",
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,8 @@ class Linked:
 
 
 class Program(Protocol):
+    classes: Classes
+
     def outer(self, module: Module, name: str) -> Expr: ...
     def composite(self, path: str) -> Code: ...
     def default(self, code: Code, parameter: Parameter) -> Expr: ...
@@ -67,6 +79,12 @@ class Calls(Scope):
         match value:
             case Namespace(module):
                 return module.variable("")
+            case Op("closure", (Code(_, module),), captured) if module.is_generated:
+                # A composite that stands for a library's object knows how to make the real one.
+                match dict(captured).get("=original"):
+                    case Op("partial", (Global() as maker, *args), options):
+                        return Op(maker.path, tuple(args), options).map(self.reified)
+        match value:
             case Code(definition, module, True) | Op("closure", (Code(definition, module, True),)):
                 return module.variable(definition.name)
             case Op("closure", (Code(Definition() as definition),)):
@@ -85,6 +103,8 @@ class Calls(Scope):
             case Op("packed", items, named):
                 pairs = (part for key, entry in named for part in (Const(key), self.reified(entry)))
                 return op("dict", *pairs) if named else op("tuple", *map(self.reified, items))
+            case Op("table", entries, ((display, _),)):
+                return op(display, *map(self.reified, entries[1::2]))
             case Op("partial" | "choice" | "table" as form):
                 return Op(
                     {"partial": "functools.partial", "choice": "if", "table": "dict"}[form],
@@ -100,8 +120,8 @@ class Calls(Scope):
         if isinstance(head, Op) and head.op.startswith("attribute."):
             owner, method = self.resolve(head.args[0]), head.op.removeprefix("attribute.")
             if not isinstance(owner, Namespace | Global) or not is_static(owner):
-                args, keywords = self.arguments([self.settled(owner)], rest, node.keywords)
-                return self.operation("method." + method, args, keywords)
+                (owner, *args), keywords = self.arguments([owner], rest, node.keywords)
+                return self.method(owner, method, args, keywords)
             callee = self.attribute(owner, method)
         else:
             callee = self.resolve(head)
@@ -116,6 +136,9 @@ class Calls(Scope):
             self.each(rest[0], lambda term: Assign(total, op("+", total, term)))
             return total
         return self.invoke(callee, *self.arguments([], rest, node.keywords))
+
+    def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        return self.operation("method." + name, [self.reified(owner), *args], keywords)
 
     def arguments(
         self, resolved: list[Expr], args: list[Expr], keywords: Keywords
@@ -157,14 +180,8 @@ class Calls(Scope):
                             Assign(result, self.settled(self.invoke(function, args, keywords), is_root=True))
                         )
                     arms.append(tuple(steps))
-                self.emit(If(test, *arms))
+                self.emit(If(test, arms[0], arms[1]))
                 return result
-            case Code(Class() as cls, module):
-                given = self.bind(cls.name, cls.fields, args, keywords)
-                values = {
-                    p.name.id: given.get(p.name.id) or self.program.default(callee, p) for p in cls.fields
-                }
-                return op("record", module.variable(cls.name), **values).map(self.reified)
             case Global(_, "") | Namespace():
                 raise CannotRead("a module is called", "call one of its functions")
             case Global() if is_static(callee):
@@ -289,8 +306,11 @@ class Calls(Scope):
                     f"`{definition.name}` rebinds `{name}` from afar",
                     "call it where it is defined, or return the value",
                 )
-        stem = definition.name.strip("_") + "_" if definition.name != "lambda" else self.subject + "_"
-        targets: dict[Expr, Name] = {r: self.temporary(stem + r.id) for r in linked.results}
+        word = definition.name.strip("_") if definition.name != "lambda" else "value"
+        targets: dict[Expr, Name] = {
+            r: self.temporary(f"{word}_{r.id}" if linked.results[1:] else f"{self.subject}_{word}")
+            for r in linked.results
+        }
         values = tuple(leaf for value in given.values() for leaf in leaves(value))
         self.emit(
             Call(

@@ -186,8 +186,8 @@ class Reader(ExpressionReader):
         return (If(chosen, self.suite(first.body), self.cases(subject, cases[1:]), origin=origin),)
 
     def parameters(self, node: cst.Parameters) -> tuple[Parameter, ...]:
-        groups = {"position": node.posonly_params, "either": node.params, "*": [node.star_arg]}
-        groups |= {"keyword": node.kwonly_params, "**": [node.star_kwarg]}
+        groups: dict[str, Sequence[object]] = {"position": node.posonly_params, "either": node.params}
+        groups |= {"*": [node.star_arg], "keyword": node.kwonly_params, "**": [node.star_kwarg]}
         return tuple(
             Parameter(
                 Name(identifier(p.name)),
@@ -232,13 +232,20 @@ class Reader(ExpressionReader):
         fields = tuple(
             Parameter(Name(identifier(line.target)), self.optional(line.value))
             for line in lines
-            if isinstance(line, cst.AnnAssign) and isinstance(line.target, cst.Name)
+            if isinstance(line, cst.AnnAssign)
+            and isinstance(line.target, cst.Name)
+            and "ClassVar" not in self.module.code_for_node(line.annotation.annotation)
         )
         bases, decorators = (
             [self.expr(b.value) for b in node.bases],
             [self.expr(d.decorator) for d in node.decorators],
         )
-        return Class(identifier(node.name), self.suite(node.body), tuple(bases), tuple(decorators), fields)
+        assignments = (stmt for stmt in self.suite(node.body) if isinstance(stmt, Assign))
+        members = {stmt.target.id: stmt.value for stmt in assignments if isinstance(stmt.target, Name)}
+        name = identifier(node.name)
+        return Class(
+            name, members, tuple(bases), tuple(decorators), fields, self.origin(node, f"class {name}")
+        )
 
 
 def _completed(

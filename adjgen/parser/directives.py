@@ -90,6 +90,8 @@ def check_directives(text: str, tree: ast.Module, file: str) -> None:
                 raise _Malformed(f"`{directive.op}` is misplaced", remedy)
             claimed.add(stmt)
         except _Malformed as error:
-            problems.append(Problem(*error.args, place=Place(file, line, column + 1, lines[line - 1])))
+            problems.append(
+                Problem(error.args[0], error.args[1], Place(file, line, column + 1, lines[line - 1]))
+            )
     if problems:
         raise Refusal(*problems)

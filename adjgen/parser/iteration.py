@@ -6,9 +6,25 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from adjgen.ir.algebra import add, subtract
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
+from adjgen.ir.expressions import (
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    hint_of,
+    is_op,
+    item,
+    op,
+    operands_of,
+    substitute,
+)
+from adjgen.ir.statements import Assign, Block, map_expressions, rewrite, statements_in
 from adjgen.parser.scope import Scope
+from adjgen.parser.syntax import Definition, Each, assigned_in, nodes_in
 from adjgen.rules.semantics import has_effect
+
+MAX_UNROLLED = 24  # statements
 
 
 class Sequence(NamedTuple):
@@ -115,3 +131,36 @@ def without_progress_bar(source: Expr) -> Expr:
     if isinstance(source, Op) and source.op.startswith("tqdm.") and source.args:
         return op("builtins.range", *source.args) if source.op.endswith("trange") else source.args[0]
     return source
+
+
+def unrolled(loop: Each) -> Block | None:
+    """A short loop over a display of names and constants, written out, so that they need no aliases."""
+    items, targets = (
+        operands_of(loop.over, "tuple", "list"),
+        loop.target and operands_of(loop.target, "tuple"),
+    )
+    if not items or not loop.target or loop.until or loop.snapshots:
+        return None
+    names, changed = targets or (loop.target,), set(assigned_in(loop.body))
+    rows = [operands_of(row, "tuple") or () if targets else (row,) for row in items]
+    inside = list(statements_in(loop.body))
+    is_short = len(items) * len(inside) <= MAX_UNROLLED and not any(isinstance(s, Each) for s in inside)
+    is_plain = all(
+        isinstance(part, Const) or (isinstance(part, Name) and part.id not in changed)
+        for part in (*names, *(part for row in rows for part in row))
+    )
+    has_scope = any(isinstance(n, Definition) or is_op(n, "comprehension") for n in nodes_in(loop.body))
+    if (
+        not is_short
+        or not is_plain
+        or has_scope
+        or any(len(r) != len(names) or {*r} & {*names} for r in rows)
+    ):
+        return None
+
+    def trip(row: tuple[Expr, ...]) -> Block:
+        values = dict(zip(names, row))
+        return rewrite(loop.body, lambda stmt: [map_expressions(stmt, lambda expr: substitute(expr, values))])
+
+    last = (Assign(name, value, origin=loop.origin) for name, value in zip(names, rows[-1]))
+    return (*(stmt for row in rows for stmt in trip(row)), *last)

@@ -31,8 +31,8 @@ from adjgen.ir.statements import (
     rewrite,
     statements_in,
 )
-from adjgen.parser.calls import Calls
-from adjgen.parser.iteration import Iteration, as_range, without_progress_bar
+from adjgen.parser.iteration import Iteration, as_range, unrolled, without_progress_bar
+from adjgen.parser.objects import Objects
 from adjgen.parser.scope import may_write
 from adjgen.parser.statics import CannotRead, is_static, leaves
 from adjgen.parser.syntax import (
@@ -48,11 +48,11 @@ from adjgen.parser.syntax import (
 )
 from adjgen.rules.semantics import is_pure, type_of
 
-ENTRY_CHECKS = ("_expect", "_expect_generator", "_distinct", "_not_integer", "_need_seed")
+ENTRY_CHECKS = ("_expect", "_distinct", "_apart", "_overwritten", "_not_integer", "_need_seed")
 CONTEXTS = ("numpy.errstate", "warnings.catch_warnings", "numpy.printoptions", "scipy.special.errstate")
 
 
-class Lowering(Calls):
+class Lowering(Objects):
     parameters: frozenset[str] = frozenset()
 
     def block(self, block: Block) -> Block:
@@ -294,6 +294,8 @@ class Lowering(Calls):
         before = dict(self.statics)
         if stmt.target is None:
             self.while_loop(stmt)
+        elif (steps := unrolled(stmt)) is not None:
+            self.out += self.block(steps)
         else:
             self.for_loop(stmt, stmt.target, changed)
         for name in before.keys() - set(bound_by(stmt.target)):

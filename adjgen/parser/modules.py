@@ -16,7 +16,7 @@ from pathlib import Path
 
 from adjgen.errors import Place, Problem
 from adjgen.ir.expressions import Expr, Global
-from adjgen.ir.statements import Assign, Stmt, statements_in
+from adjgen.ir.statements import Assign, Block, Stmt, statements_in
 from adjgen.parser.cst_statements import Reader
 from adjgen.parser.directives import check_directives
 from adjgen.parser.limits import checked_tree
@@ -78,15 +78,17 @@ class Module:
     def classes(self) -> list[str]:
         return [name for name, found in self.binders.items() if isinstance(found[0], ast.ClassDef)]
 
-    def assignment(self, name: str) -> Assign | None:
-        """The statement that gives a global its value, if only one does."""
-        stmt, *others = self.binders[name]
-        if (
-            others
-            or name in self.rebound
-            or not isinstance(stmt, ast.FunctionDef | ast.ClassDef | ast.Assign | ast.AnnAssign)
-        ):
-            return None
+    def statements(self, name: str) -> Block:
+        """The definitions and plain assignments that bind a global. None, if anything else does too."""
+        binders, plain = (
+            self.binders.get(name, []),
+            (ast.FunctionDef, ast.ClassDef, ast.Assign, ast.AnnAssign),
+        )
+        if name in self.rebound or not all(isinstance(stmt, (*plain, ast.AugAssign)) for stmt in binders):
+            return ()
+        return tuple(read for stmt in dict.fromkeys(binders) for read in self._statement(stmt))
+
+    def _statement(self, stmt: ast.stmt) -> Block:
         if stmt not in self._read:
             first = min(node.lineno for node in (stmt, *getattr(stmt, "decorator_list", ())))
             start = first
@@ -95,8 +97,13 @@ class Module:
             earlier = [s.end_lineno or 0 for s in self.tree.body if s.lineno < first]
             start = min(first, max(start, max(earlier, default=0) + 1))
             self._read[stmt] = Reader(str(self.path), self.lines, start, stmt.end_lineno or first).read()
-        read = (s for s in statements_in(self._read[stmt]) if isinstance(s, Assign))
-        return next((s for s in read if getattr(s.target, "id", None) == name), None)
+        return self._read[stmt]
+
+    def assignment(self, name: str) -> Assign | None:
+        """The statement that gives a global its value, if only one does."""
+        read = (s for s in statements_in(self.statements(name)) if isinstance(s, Assign))
+        found = next((s for s in read if getattr(s.target, "id", None) == name), None)
+        return found if len(self.binders[name]) == 1 else None
 
     @cached_property
     def _inside_functions(self) -> list[ast.AST]:

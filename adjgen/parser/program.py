@@ -3,10 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
-from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, hint_of, is_op, names_in, op, root_of
-from adjgen.ir.shapes import Size
+from adjgen.ir.expressions import (
+    NONE,
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    hint_of,
+    is_op,
+    names_in,
+    number,
+    op,
+    operands_of,
+    root_of,
+)
 from adjgen.ir.statements import (
     Assign,
     Call,
@@ -16,25 +30,18 @@ from adjgen.ir.statements import (
     Refused,
     Stmt,
     Temporaries,
+    rebound_by,
     statements_in,
 )
-from adjgen.ir.types import FLOAT, INT, Type, renamed, some
-from adjgen.parser.calls import COMPILERS, Linked
+from adjgen.parser.calls import HARMLESS_DECORATORS, Linked
+from adjgen.parser.classes import Classes
 from adjgen.parser.lowering import Lowering
 from adjgen.parser.modules import Loader, Module
 from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
-from adjgen.parser.syntax import Class, Definition
-from adjgen.rules.semantics import is_pure, type_of
+from adjgen.parser.syntax import Class, Definition, nodes_in
+from adjgen.rules.semantics import alias_sources, is_pure
 from adjgen.rules.table import COMPOSITES, RULES
 
-HARMLESS_DECORATORS = (
-    *COMPILERS,
-    "functools.cache",
-    "functools.lru_cache",
-    "jaxtyping.jaxtyped",
-    "beartype.beartype",
-    "numpy.errstate",
-)
 COMPOSITES_FOLDER = Path(__file__).resolve().parents[1] / "rules" / "composites"
 # Support functions that work on the identity of arrays, which their source does not show.
 STRUCTURAL = (
@@ -47,7 +54,7 @@ class Linker:
     def __init__(self, loader: Loader) -> None:
         self.loader = loader
         self.functions: dict[str, Function] = {}
-        self.named = Temporaries(())
+        self.named, self.classes = Temporaries(()), Classes(self.evaluate)
         self.linked: dict[tuple[Code, tuple[Expr, ...]], Linked] = {}
 
     def evaluate(self, module: Module, node: Expr) -> Expr | None:
@@ -82,7 +89,8 @@ class Linker:
                 else variable
             )
         if isinstance(value, Class):
-            return Code(value, module, is_top_level=True) if self._is_record(module, value) else variable
+            code = Code(value, module, is_top_level=True)
+            return code if self.classes.can_follow(code) else variable
         found = value and self.evaluate(module, value)
         match found:
             case Op("collections.namedtuple", (_, Const(str(fields)))):
@@ -93,24 +101,22 @@ class Linker:
                 return _named_tuple(name, [str(getattr(i, "value", "")) for i in items], module)
         if found and is_static(found) and name not in module.volatile and not names_in(found):
             return found
-        if name in module.volatile:
-            return op("volatile", variable)
-        return Global(module.name, name, True, _lasting(type_of(found), variable)) if found else variable
+        return op("volatile", variable) if name in module.volatile else variable
+
+    def initialiser(self, variable: Global) -> str | None:
+        """A function that returns what the module's own statements set a global to."""
+        module = self.loader.modules[variable.module]
+        body = module.statements(variable.name) if variable.name not in module.volatile else ()
+        if not body or not body[0].origin or any(isinstance(n, Definition | Class) for n in nodes_in(body)):
+            return None
+        definition = Definition(
+            f"set_{variable.name}", (), body, (Name(variable.name),), False, body[0].origin
+        )
+        return self.link(Code(definition, module), {}).name
 
     def _is_plain(self, module: Module, definition: Definition) -> bool:
         """Whether its decorators leave what it computes as it is."""
-        return all(self._path(module, d) in HARMLESS_DECORATORS for d in definition.decorators)
-
-    def _is_record(self, module: Module, cls: Class) -> bool:
-        marks = [self._path(module, mark) for mark in (*cls.bases, *cls.decorators)]
-        hooks = {"__init__", "__post_init__", "__new__"} & {
-            hint_of(s.target) for s in cls.members if isinstance(s, Assign)
-        }
-        return marks in (["typing.NamedTuple"], ["dataclasses.dataclass"]) and not hooks
-
-    def _path(self, module: Module, node: Expr) -> str:
-        found = self.evaluate(module, node.args[0] if isinstance(node, Op) and node.op == "call" else node)
-        return found.path if isinstance(found, Global) else ""
+        return all(self.classes.path(module, d) in HARMLESS_DECORATORS for d in definition.decorators)
 
     def default(self, code: Code, parameter: Parameter) -> Expr:
         assert parameter.default is not None
@@ -150,13 +156,11 @@ class Linker:
         definition = code.definition
         assert isinstance(definition, Definition)
         scope = Lowering(self, code.module, [*definition.locals, *given], definition.mentioned)
-        scope.owned, scope.parameters = set(definition.locals), frozenset(given)
+        scope.owned, scope.parameters, scope.code = set(definition.locals), frozenset(given), code
         names: list[Name] = []
         for name, value in given.items():
             if is_static(value):
-                scope.statics[name] = value = map_leaves(
-                    value, lambda leaf, name=name: scope.temporary(_leaf_name(name, leaf))
-                )  # type: ignore[misc]
+                scope.statics[name] = value = map_leaves(value, partial(_leaf_variable, scope, name))
             names += names_in(*leaves(value)) if is_static(value) else [Name(name)]
         key = code, tuple(scope.statics.get(name, NONE) for name in given)
         if key not in self.linked:
@@ -184,7 +188,7 @@ class Linker:
     ) -> Linked:
         definition = code.definition
         assert isinstance(definition, Definition)
-        if not code.is_top_level and definition.name in definition.free:
+        if not code.is_top_level and not code.owner and definition.name in definition.free:
             defaults = [
                 ("=" + p.name.id, p.default) for p in definition.parameters if isinstance(p.default, Const)
             ]
@@ -211,13 +215,16 @@ class Linker:
             original,
             definition.directive and self._directive(scope, definition),
         )
-        own = {
-            s.target
-            for s in statements_in(body)
-            if isinstance(s, Assign)
-            and is_op(s.value, "numpy.zeros", "numpy.empty", "numpy.zeros_like", "numpy.empty_like", "list")
-        }
-        may_write = any(_may_write(s, own - set(linked.parameters)) for s in statements_in(body))
+        steps = list(statements_in(body))
+        bound = [(name, s) for s in steps for name in rebound_by(s) if not (isinstance(s, Assign) and s.op)]
+        shared: set[Expr] = {name for name, s in bound if not isinstance(s, Assign) or not _is_new(s.value)}
+        # A list may come to hold what is shared.
+        lists = {name for name, s in bound if isinstance(s, Assign) and is_op(s.value, "list")}
+        shared |= {
+            root_of(s.target) for s in steps if isinstance(s, Assign) and isinstance(s.target, Op)
+        } & lists
+        own = {name for name, _ in bound} - shared - set(linked.parameters)
+        may_write = any(_may_write(stmt, own) for stmt in steps)
         return Linked(
             linked.name, linked.parameters, results, value, linked.rebinds, may_write or bool(linked.rebinds)
         )
@@ -245,10 +252,10 @@ class Linker:
         return op(definition.directive.op, **options)
 
 
-def _leaf_name(parameter: str, leaf: Expr) -> str:
-    """Stays the same when a function passes its own argument on, so that recursion ends."""
+def _leaf_variable(scope: Lowering, parameter: str, leaf: Expr) -> Name:
+    """Its name stays the same when a function passes its own argument on, so that recursion ends."""
     stem = hint_of(leaf).rstrip("0123456789").rstrip("_")
-    return stem if stem.startswith(parameter + "_") else f"{parameter}_{stem}"
+    return scope.temporary(stem if stem.startswith(parameter + "_") else f"{parameter}_{stem}")
 
 
 def _original(
@@ -257,7 +264,14 @@ def _original(
     """How to call the code as it was written, for when no derivative is needed."""
     definition = code.definition
     assert isinstance(definition, Definition)
-    if statics or not code.is_top_level or (code.module.is_generated and not path):
+    name = definition.name
+    if code.owner and not code.is_top_level and not definition.decorators:
+        name = f"{code.owner.definition.name}.{name}"
+    if (
+        statics
+        or (name == definition.name and not code.is_top_level)
+        or (code.module.is_generated and not path)
+    ):
         return None
 
     def call(args: tuple[Expr, ...]) -> Expr:
@@ -270,28 +284,29 @@ def _original(
         return (
             Op(path, positional, named)
             if path
-            else Op("call", (code.module.variable(definition.name), *positional), named)
+            else Op("call", (code.module.variable(name), *positional), named)
         )
 
     return call
 
 
 def _named_tuple(name: str, fields: list[str], module: Module) -> Code:
-    return Code(Class(name, (), (), (), tuple(Parameter(Name(field)) for field in fields)), module, True)
+    return Code(Class(name, {}, (), (), tuple(Parameter(Name(field)) for field in fields)), module, True)
 
 
-def _lasting(found: Type, variable: Global) -> Type:
-    """What may be assumed of a global from its definition. The generated code checks it on entry."""
-    if found.kind in ("sparse", "inert", "dict"):
-        return some(found.kind) if found.kind != "inert" else found.but(value=...)
-    if not found.is_numeric or found.rank is None or not found.is_real:
-        return some()
-    size = Size(variable) if found.is_scalar and found.high == INT else None
-    low = found.low if found.high < FLOAT else FLOAT
-    return renamed(found, variable).but(size=size, low=low, value=..., flat=False, origins=frozenset())
+def _is_new(value: Expr) -> bool:
+    """Whether a value is an array, a number or an empty list that nothing else refers to."""
+    is_arithmetic = any(
+        isinstance(part, Op) and part.op != "list" and _is_new(part)
+        for part in operands_of(value, "+", "*") or ()
+    )
+    is_arithmetic |= any(type(number(part)) is float for part in operands_of(value, "+", "*") or ())
+    is_numpy = isinstance(value, Op) and value.op.startswith("numpy.") and not alias_sources(value)
+    is_plain = isinstance(value, Const) or value == op("list") or is_op(value, "-", "/", "**", "@", "neg")
+    return is_plain or is_arithmetic or is_numpy
 
 
-def _may_write(stmt: Stmt, own: set[Expr]) -> bool:
+def _may_write(stmt: Stmt, own: set[Name]) -> bool:
     if isinstance(stmt, Assign):
         is_store = not isinstance(stmt.target, Name) or bool(stmt.op)
         return (is_store and root_of(stmt.target) not in own) or not is_pure(stmt.value)

@@ -75,6 +75,7 @@ class Scope:
         self.out.append(stmt if stmt.origin else stmt.but(origin=self.origin))
 
     def temporary(self, hint: str) -> Name:
+        self.fresh.origin = self.origin
         name = self.fresh(hint)
         self.locals.add(name.id)
         return name
@@ -218,7 +219,7 @@ class Scope:
             case Op("packed", items, ()) if isinstance(index, Const) and index.value in range(
                 -len(items), len(items)
             ):
-                return items[index.value]
+                return items[int(index.value)]
             case Op("table", entries):
                 key = self.atom(index)
                 pairs = list(zip(entries[::2], entries[1::2]))
@@ -235,7 +236,8 @@ class Scope:
         held = parts[1::2] if name == "dict" else parts
         if name in ("dict", "list", "tuple") and held and all(map(_is_function, held)):
             keys = parts[::2] if name == "dict" else map(Const, range(len(parts)))
-            return op("table", *(part for pair in zip(keys, held) for part in pair))
+            display = {} if name == "dict" else {name: Global("builtins", name)}
+            return op("table", *(part for pair in zip(keys, held) for part in pair), **display)
         if name in ("list", "tuple") and any(is_op(part, "star") for part in parts):
             pieces = [
                 op("builtins." + name, self.reified(p.args[0]))
@@ -264,7 +266,7 @@ class Scope:
         if node.op != "if":
             self.emit(Assign(result, first))
             first = result if node.op == "and" else op("not", result)
-        self.emit(If(first, *blocks))
+        self.emit(If(first, blocks[0], blocks[1] if blocks[1:] else ()))
         return result
 
     def comprehension(self, node: Op) -> Expr:

@@ -14,7 +14,7 @@ from adjgen.parser.modules import Module
 from adjgen.parser.syntax import Class, Definition
 
 # closure(code, **captured), with a default under "=name"   partial(function, *args, **keywords)
-# choice(test, a, b)   packed(*args, **keywords)   table(key, function, key, function, ...)
+# choice(test, a, b)   packed(*args, **keywords)   table(key, function, ...), with `list=` if it is one
 # nested(code, **defaults) is a closure in the scope that defines it, where it has captured nothing yet.
 FORMS = ("closure", "nested", "partial", "choice", "packed", "table")
 
@@ -26,6 +26,7 @@ class Code(Expr):
     definition: Definition | Class
     module: Module
     is_top_level: bool = False
+    owner: Code | None = None  # the class of a method
 
 
 @dataclass(frozen=True)

@@ -68,10 +68,11 @@ class Unreadable(Expr):
 @dataclass(frozen=True, eq=False)
 class Class(Expr):
     name: str
-    members: Block  # fields and methods, as assignments
+    members: dict[str, Expr]  # methods and constants
     bases: tuple[Expr, ...]
     decorators: tuple[Expr, ...]
     fields: tuple[Parameter, ...]
+    origin: Origin | None = None
 
 
 @dataclass(frozen=True, eq=False)

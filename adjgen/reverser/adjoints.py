@@ -20,6 +20,7 @@ from adjgen.ir.expressions import (
     op,
     operands_of,
     substitute,
+    walk,
 )
 from adjgen.ir.flow import BackwardPass
 from adjgen.ir.printer import Printer
@@ -134,9 +135,12 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         return merged(self.transposer.pull(value, hat, updates.is_sparse(stmt.variable), frame))
 
     def named(self, subject: Name, found: list[Contribution], updates: Updates) -> list[Contribution]:
-        steps, values = with_temporaries(subject, [c.value for c in found], self.in_loops)
+        # A new hat needs memory of its own, and a scaling costs no more than a copy.
+        shared = [c for c in found if not (updates.starts(c) and _is_scaling(c.value))]
+        steps, values = with_temporaries(subject, [c.value for c in shared], self.in_loops)
         updates.out += steps
-        return [replace(c, value=value) for c, value in zip(found, values)]
+        renamed = {id(c): replace(c, value=value) for c, value in zip(shared, values)}
+        return [renamed.get(id(c), c) for c in found]
 
     def _bind(self, stmt: Tangent, updates: Updates) -> None:
         name, hat = stmt.variable, stmt.variable.hat
@@ -260,7 +264,9 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
             updates.facts.discard((name.primal, True))
 
     def _put(self, stmt: Tangent, updates: Updates) -> Block:
-        holder, key = getattr(place_of(stmt.target), "args", ())
+        place = place_of(stmt.target)
+        assert isinstance(place, Op)
+        holder, key = place.args
         undo = Name(stmt.variable.id, "undo")
         self.pull_item(stmt.value, op("support._take", holder, key, undo), stmt.variable, updates)
         return (Assign(undo, op("support._put", holder, key, self.mirrored(stmt.value))),)
@@ -320,3 +326,12 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
                 {n: zeros(n.primal) for n in names_in(expr) if n.role == "dot" and n.id not in self.shadows},
             )
         )
+
+
+def _is_scaling(value: Expr) -> bool:
+    match value:
+        case Op("*", (factor, Name())):
+            return (
+                all(not isinstance(n, Op) or n.op in "*/" for n in walk(factor)) and type_of(factor).is_scalar
+            )
+    return False

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from adjgen.analysis.state import Classes
+from adjgen.ir.algebra import opposite_of
 from adjgen.ir.expressions import Const, Expr, Name, Op, hint_of, op, root_of, walk
 from adjgen.ir.statements import (
     Assign,
@@ -68,6 +69,7 @@ class Reversal(Recorder):
 
     def variable(self, stmt: Stmt, hint: str, dtype: int) -> Name:
         if (stmt, hint) not in self._names:
+            self.fresh.origin = stmt.origin
             self._names[stmt, hint] = Name(self.fresh(hint).id, "", scalar(dtype))
         return self._names[stmt, hint]
 
@@ -243,5 +245,4 @@ class Reversal(Recorder):
 def _branch(stmt: If, test: Expr, body: Block, otherwise: Block) -> If:
     if body or not otherwise:
         return stmt.but(test=test, body=body, otherwise=otherwise)
-    opposite = test.args[0] if isinstance(test, Op) and test.op == "not" else op("not", test)
-    return stmt.but(test=opposite, body=otherwise, otherwise=())
+    return stmt.but(test=opposite_of(test), body=otherwise, otherwise=())

@@ -89,6 +89,7 @@ def lay_out(
     for site in sites:
         variable, value = site.save.history.id, site.save.value
         role = roles.setdefault(variable, Temporaries(()))
+        role.origin = site.save.origin
         if not site.loops:
             name = Name(variable, role(prefix + "old").id, type_of(value))
             layouts[site] = Layout(name, None, Assign(name, value), name)
@@ -106,7 +107,7 @@ def lay_out(
             stacks[variable] = name
             found = Layout(name, start, Assign(name, value, "append"), op("method.pop", name))
         layouts[site] = found
-    by_history = {site.save.history: layout for site, layout in layouts.items()}
+    by_history: dict[Expr, Layout] = {site.save.history: layout for site, layout in layouts.items()}
     first = tuple(
         layout.start for layout in layouts.values() if layout.start and layout.name in stacks.values()
     )
@@ -124,7 +125,7 @@ def lay_out(
             shaped_like(by_history[expr.args[0]].restore, expr)
             if expr.op == "restore"
             else expr.map(restored)
-        )  # type: ignore[index]
+        )
 
     def saving(block: Block) -> Iterator[Stmt]:
         for stmt in block:

@@ -21,6 +21,7 @@ from adjgen.ir.statements import (
     Loop,
     Parameter,
     Return,
+    Stmt,
     Temporaries,
     expressions_of,
     statements_in,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from adjgen.ir.algebra import add, unsigned
 from adjgen.ir.expressions import (
@@ -96,14 +97,16 @@ class Updates:
         for taker in takers:
             self.add(taker, may_take=True)
 
+    def starts(self, contribution: Contribution) -> bool:
+        """Whether it is the first to a hat, and so can simply be assigned."""
+        name = contribution.place
+        return isinstance(name, Name) and not (
+            self.exists(name) or name.type.is_container or name.id in self.grown
+        )
+
     def add(self, contribution: Contribution, may_take: bool = False) -> None:
         place, value, name = contribution.place, contribution.value, owner(contribution.place)
-        if (
-            isinstance(place, Name)
-            and not self.exists(name)
-            and not name.type.is_container
-            and name.id not in self.grown
-        ):
+        if self.starts(contribution):
             if contribution.is_partial:
                 value = op("support._spread", value, self.stand_in(name.primal))
             self.out.append(Assign(place, copied(value) if alias_sources(value) and not may_take else value))
@@ -121,6 +124,9 @@ class Updates:
         if isinstance(value, Op) and value.op == "support._unbroadcast" and type_of(place).is_numeric:
             value = op(value.op, value.args[0], place)  # the hat has the shape, so the value need not be kept
         negative, positive = unsigned(value)
+        if isinstance(value, Op) and value.op in ("support._unbroadcast", "numpy.sum"):
+            negative, inside = unsigned(value.args[0])
+            positive = replace(value, args=(inside, *value.args[1:]))
         return Assign(place, positive, "-" if negative else "+")
 
     def merge(self, place: Expr, value: Expr) -> None:

@@ -180,6 +180,10 @@ def _entry(call: Bound) -> Expr:
     return op("[]", call["hat"], call.node.args[call.given.index(call.current) - 1])
 
 
+def _field(call: Bound) -> Expr:
+    return item(call["hat"], op("field", Const(call.current)))
+
+
 def _is_view(call: Bound) -> bool:
     parts = operands_of(call["index"], "tuple") or (call["index"],)
     copies = any(type_of(part).kind in ("array", "list") and type_of(part).rank != 0 for part in parts)
@@ -198,12 +202,8 @@ HOLDS = {"joint": True, "view": True, "cheap": True}
 linear("tuple(*items)", _tuple, items=_item, **HOLDS)
 linear("list(*items)", _list, items=_item, **HOLDS)
 linear("dict(*items)", fixed("dict"), items=_entry, **HOLDS)
-linear(
-    "record(cls, **fields)",
-    fixed("unknown"),
-    fields=lambda call: item(call["hat"], op("field", Const(call.current))),
-    **HOLDS,
-)
+for _signature in ("record support._instance(cls, **fields)", "support._parts(**fields)"):
+    linear(_signature, fixed("unknown"), fields=_field, **HOLDS)
 linear("[](a, index, of=None)", indexed, a="_scatter(hat, index, a)", view=_is_view, cheap=True)
 linear("join(a, b)", _joined, a="_share(hat, a, b, 0)", b="_share(hat, a, b, 1)", **HOLDS)
 linear(
@@ -220,6 +220,8 @@ same_as("builtins.sorted(a, reverse=False)", "list(np.sort(a)[::-1] if reverse e
 linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
 linear("method.values(a)", fixed("list"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
+constant("support._definer", fixed("inert"))
+constant("support._is_record", fixed("scalar", BOOL))
 constant("method.index method.count", fixed("scalar", INT), cheap=False)
 linear("method.copy copy.copy(a, order='C')", _copy, a="hat", view=_is_shallow, cheap=True)
 linear("copy.deepcopy support._copied(a)", _copy, a="hat", cheap=True)
@@ -288,14 +290,12 @@ constant("support._outline", pointwise(), "*like", **LIKE)
 constant("support._zero_tree", lambda call: type_of(call["like"]), "like", **LIKE)
 linear("support._shadow(like, a=None)", lambda call: type_of(call["like"]), a="hat", **LIKE)
 linear("support._given(a, like)", _like, a="hat", view=True, **LIKE)
-linear("support._start(a, like)", _like, a="np.conj(hat)", view=True, **LIKE)
-linear("support._seed(a, like)", _like, a="np.conj(hat)", **LIKE)
+linear("support._seed support._only_seed(a, like)", _like, a="np.conj(hat)", **LIKE)
 linear("support._conjugated(a)", _copy, a="np.conj(hat)", view=True)
 linear("support._laid_out_like(like, a)", _copy, a="hat", **LIKE)
 linear("support._view(a, value, base)", _copy, a="hat", view=True, cheap=True)
 linear("support._grown(a, like)", _like, a="_unbroadcast(hat, a)", view=True, **LIKE)
 linear("support._public(a, like=None)", fixed("unknown"), a="hat", view=True, **LIKE)
-linear("support._overwritten(a, like)", _copy, a="hat", view=True, **LIKE)
 linear("support._each(prepare, a, like)", fixed("unknown"), a="hat", view=True, **LIKE)
 constant("support._unit", fixed("scalar", FLOAT))
 linear(

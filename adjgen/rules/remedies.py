@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from adjgen.ir.expressions import Name, Op, hint_of
 from adjgen.ir.printer import show
+from adjgen.rules.advice import advice_for
 from adjgen.rules.semantics import is_active
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -26,4 +27,5 @@ def unknown_call(node: Op, reason: str = "") -> tuple[str, str, str]:
         f"    def g({listed}): ...\n"
         f"    def g_adj({listed}, *, return_hat): return {{{hats}}}"
     )
+    remedy = f"{advice};\nor, {remedy}" if (advice := advice_for(node.op)) else remedy
     return f"cannot differentiate `{word}` of an active value" + (reason and f": {reason}"), remedy, word

@@ -11,64 +11,65 @@ from templates.support.trees import _fields, _mirrored, _public, _zero_tree
 
 
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`. Lists of numbers become arrays."""
-    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
-    sizes, values = {}, []
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    sizes, arrays = {}, []
     for name, (value, wanted) in arguments.items():
-        form, dtype, axes, size = re.fullmatch(r"(\w+ )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
-        if dtype in ("key", "list", "tuple", "dict"):
-            fits = (
-                not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
-                if dtype == "key"
-                else not np.isscalar(value) and not isinstance(value, np.ndarray)
-            )
+        form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
+            fits = _is_kind(name, value, form, dtype)
         else:
-            is_list = isinstance(value, (list, tuple))
-            array = np.asarray(value)
-            fits = array.dtype.kind in kinds[dtype] if dtype in kinds else array.dtype == dtype
-            fits |= axes is None and np.can_cast(
-                array.dtype,
-                dtype if dtype not in kinds else {"float": float, "complex": complex}.get(dtype, bool),
-                "same_kind",
-            )
-            fits &= not isinstance(value, (np.matrix, np.ma.MaskedArray)) and (
-                form != "ndarray " or isinstance(value, np.ndarray)
-            )
-            fits &= not (
-                is_list and form and (form == "operand " or any(np.ndim(leaf) for leaf in _leaves(value)))
-            )
-            words = (axes or "").replace(" ", "").split(",") if axes else []
-            fits &= axes == "..." or (
-                len(words) == array.ndim and (array.ndim > 0 or not isinstance(value, np.ndarray))
-            )
-            for word, actual in (
-                zip([size] if size else words, [value] if size else array.shape) if fits else ()
-            ):
-                symbol, offset = re.fullmatch(r"([^\d+-]\w*|:|\.\.\.)?([+-]?\d+)?", word).groups()
-                known = actual - int(offset or 0)
-                fits &= symbol in (":", "...") or known == (sizes.setdefault(symbol, known) if symbol else 0)
-            value = array if array.ndim and form != "sequence " else value
+            fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
-            found = (
-                f"{array.dtype}{list(array.shape)}"
-                if isinstance(value, np.ndarray) and dtype != "key"
-                else type(value).__name__
-            )
+            found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
-        values.append(value)
-    return values[0] if len(values) == 1 else values
+        if axes:
+            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+    return arrays[0] if len(arrays) == 1 else arrays
 
 
-def _expect_generator(**arguments):
-    """Check that the methods that were taken for random draws are."""
-    for name, value in arguments.items():
-        if not (
-            value is None or value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
-        ):
-            raise TypeError(f"`{name}` is {type(value).__name__}, but is used as a random generator")
+def _is_kind(name, value, form, kind):
+    for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
+        if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
+            raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if kind == "key":
+        return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
+    if kind == "generator":
+        return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
+    if kind == "sparse":
+        return hasattr(value, "toarray")
+    return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
+
+
+def _is_number(value, form, dtype, axes):
+    kinds = {"bool": "b", "int": "biu", "real": "biuf", "float": "f", "complex": "c", "number": "biufc"}
+    found = np.asarray(value).dtype
+    if (
+        isinstance(value, (np.matrix, np.ma.MaskedArray))
+        or form == "ndarray"
+        and not isinstance(value, np.ndarray)
+    ):
+        return False
+    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+        return False
+    if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
+        return np.can_cast(found, dtype, "same_kind")
+    return found.kind in kinds[dtype] if dtype in kinds else found == dtype
+
+
+def _has_sizes(value, axes, size, sizes):
+    """`sizes` collects the value of each named size."""
+    words, shape = axes.replace(" ", "").split(",") if axes else [], np.shape(value)
+    if axes == "..." or len(words) != len(shape) or (not shape and isinstance(value, np.ndarray)):
+        return axes == "..."
+    for word, actual in zip([size], [value]) if size else zip(words, shape):
+        symbol, offset = re.fullmatch(r"([^\d+-]\w*|:)?([+-]?\d+)?", word).groups()
+        known = actual - int(offset or 0)
+        if symbol != ":" and known != (sizes.setdefault(symbol, known) if symbol else 0):
+            return False
+    return True
 
 
 def _leaves(tree):
@@ -102,6 +103,24 @@ def _distinct(written, /, **arguments):
                 )
 
 
+def _apart(*others, **pairs):
+    """Check that the derivative in each `name=(value, derivative)` has its memory to itself."""
+    if given := {f"{name}_derivative": pair[1] for name, pair in pairs.items() if pair[1] is not None}:
+        _distinct(" ".join(given), **given, an_argument=[*others, *(pair[0] for pair in pairs.values())])
+
+
+def _hats(*others, **pairs):
+    """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
+    _apart(*others, **pairs)
+    hats = [
+        _conjugated(_given(hat, value))
+        if isinstance(value, (np.ndarray, np.number, float, int))
+        else _each(lambda *pair: _conjugated(_given(*pair)), hat, value)
+        for value, hat in pairs.values()
+    ]
+    return hats if len(hats) > 1 else hats[0]
+
+
 def _need_seed(**seeds):
     """Check that the adjoint has something to start from."""
     if all(seed is None for seed in seeds.values()):
@@ -133,18 +152,16 @@ def _given(derivative, like):
     )
 
 
-def _start(hat, like):
-    """The hat to accumulate into. The reverse sweep carries the conjugates of complex ones."""
-    hat = _given(hat, like)
-    if np.iscomplexobj(hat):
-        return np.conjugate(hat, out=hat) if isinstance(hat, np.ndarray) else np.conj(hat)
-    return hat
-
-
 def _seed(hat, like):
     """A copy of a result's hat, for the reverse sweep to use up."""
     hat = _given(hat, like)
     return np.conj(hat) if np.ndim(hat) else hat.conjugate() if np.isscalar(hat) else np.array(np.conj(hat))
+
+
+def _only_seed(hat, like):
+    """`_seed`, where nothing else can start the reverse sweep."""
+    _need_seed(return_hat=hat)
+    return _seed(hat, like)
 
 
 def _each(prepare, derivative, like):
@@ -163,10 +180,9 @@ def _each(prepare, derivative, like):
 
 
 def _overwritten(hat, like):
-    """The seed of an argument that is updated as in `x += y`, which a caller sees only in an array."""
+    """Check the seed of an argument that is updated as in `x += y`, which a caller sees only in an array."""
     if hat is not None and np.isscalar(like):
         raise TypeError("a scalar argument takes no hat: add to the one that is returned")
-    return hat
 
 
 def _delivered(given, derivative):

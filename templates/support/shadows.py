@@ -3,7 +3,7 @@
 import numpy as np
 
 from templates.support.arrays import _laid_out_like, _surviving, _unbroadcast, _zeros
-from templates.support.trees import _Entries, _fields, _Items, _mirrored, _zero_tree
+from templates.support.trees import _Entries, _Items, _mirrored, _zero_tree
 
 
 def _shadow(like, values=None):
@@ -45,7 +45,7 @@ def _holder(hats, like):
     """These very hats, in a container that can add."""
     if isinstance(hats, dict):
         return _Entries(hats)
-    return _Items(_fields(hats).values() or hats, like)
+    return _Items(hats, like)
 
 
 def _assigned(old, new):

@@ -35,7 +35,9 @@ class _Items(list):
         return _merged(self, np.negative(other))
 
     def copy(self):
-        return _Items(self, self._like)
+        twin = _Items(self)
+        vars(twin).update(vars(self))
+        return twin
 
     __getattr__, __setattr__ = __getitem__, __setitem__
 
@@ -52,10 +54,36 @@ class _Entries(dict):
 
 def _fields(value):
     """The attributes of a dataclass or another plain object."""
-    if isinstance(value, (list, tuple, dict, type)) or callable(value) or hasattr(value, "__array__"):
+    is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
+    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
         return {}
-    names = getattr(value, "__dataclass_fields__", None) or getattr(value, "__dict__", ())
-    return {} if hasattr(value, "toarray") else {name: getattr(value, name, None) for name in names}
+    slots = getattr(value, "__slots__", ())
+    names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
+    return {name: getattr(value, name, None) for name in names}
+
+
+def _instance(cls, /, **fields):
+    """An instance with these attributes, made without calling its `__init__`."""
+    instance = object.__new__(cls)
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)
+    return instance
+
+
+def _parts(**derivatives):
+    """The derivative of a record."""
+    parts = _Items(derivatives.values())
+    vars(parts)["_names"] = list(derivatives)
+    return parts
+
+
+def _is_record(value):
+    return hasattr(value, "_fields") or bool(_fields(value))
+
+
+def _definer(instance, name=None):
+    """The name of the class that gives an instance its method `name`, or else of its own class."""
+    return next((cls.__name__ for cls in type(instance).__mro__ if not name or name in vars(cls)), None)
 
 
 def _mirrored(leaf, like, other=None, seen=None):
@@ -98,12 +126,22 @@ def _zero_tree(like):
 def _merged(old, new):
     """`old + new`, in place where possible. What they share is already counted."""
     if isinstance(old, np.ndarray):
-        if new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
+        if isinstance(new, list) and old.ndim > 1:  # its rows, which may be views
+            for key, row in enumerate(new):
+                _merged(old[key], row)
+        elif new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
             old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
     elif isinstance(old, dict):
         for key in old if isinstance(new, dict) and new is not old else ():
             old[key] = _merged(old[key], new.get(key))
     elif isinstance(old, list):
+        if (
+            isinstance(old, _Items)
+            and old._names
+            and not isinstance(old._like, tuple)
+            and isinstance(new, (np.ndarray, float))
+        ):
+            raise TypeError("an object is used as an array: annotate it with its class")
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

@@ -1,0 +1,187 @@
+"""Instances of the user's classes. A method is found by its name, and the run checks that it is the one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op
+from adjgen.ir.statements import Assign, Do, If
+from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
+from adjgen.parser.statics import CannotRead, Code, is_static
+from adjgen.parser.syntax import Class, Definition, nodes_in
+from adjgen.rules.table import RULES
+
+PROPERTIES = ("builtins.property", "functools.cached_property")
+BUILTIN_METHODS = {name for kind in (list, dict, str, float) for name in dir(kind)}
+MATRIX_ATTRIBUTES = """T mT real imag shape size ndim dtype flat base data flags itemsize nbytes strides
+    nnz indices indptr row col coords offsets format A H I""".split()
+Case = tuple[str, Callable[[], Expr]]  # a class's name, and how to compute the value for it
+
+
+class Objects(Calls):
+    code: Code | None = None  # the function in hand
+
+    def class_of(self, owner: Expr) -> Code | None:
+        """The class of `self`, of an annotated parameter, or of a variable that a constructor made."""
+        definition = self.code and self.code.definition
+        if not self.code or not isinstance(definition, Definition) or not isinstance(owner, Name):
+            return None
+        if self.code.owner and owner.id == "self":
+            return self.code.owner
+        marks = [p.annotation for p in definition.parameters if p.name == owner]
+        marks += [
+            s.value.args[0]
+            for s in definition.body
+            if isinstance(s, Assign)
+            and s.target == owner
+            and isinstance(s.value, Op)
+            and s.value.op == "call"
+        ]
+        found = (self.program.classes.evaluate(self.module, mark) for mark in marks if mark)
+        return next((code for code in found if isinstance(code, Code)), None)
+
+    def candidates(self, owner: Expr, name: str, is_also_builtin: bool) -> list[Code]:
+        known = self.class_of(owner)
+        if is_also_builtin and not (known and self.program.classes.member(known, name)):
+            return []
+        return self.program.classes.defining(self.module, name)
+
+    def dispatched(self, key: Expr, cases: Sequence[Case], otherwise: Callable[[], Expr] | None) -> Expr:
+        """The case whose class the run finds in `key`."""
+        if not cases and otherwise:
+            return otherwise()
+        (name, compute), *others = cases
+        test = op("==", key, Const(name))
+        if not others and not otherwise:
+            self.emit(Do(op("assert", test, Const(f"this derivative was generated for a {name}"))))
+            return compute()
+        result, arms = self.temporary(f"{self.subject}_choice"), []
+        for arm in (compute, partial(self.dispatched, key, others, otherwise)):
+            with self.capturing() as steps:
+                self.emit(Assign(result, self.settled(arm(), is_root=True)))
+            arms.append(tuple(steps))
+        self.emit(If(test, arms[0], arms[1]))
+        return result
+
+    def member(self, cls: Code, name: str, owner: Expr | None, skip: int = 0) -> Expr:
+        """`owner.name`, or without an owner, `cls.name`."""
+        found = self.program.classes.member(cls, name, skip)
+        if found is None:
+            raise CannotRead(
+                f"cannot find `{name}` in `{cls.definition.name}`", "define it in the class", name
+            )
+        definer, member = found
+        if not isinstance(member, Definition):
+            return definer.module.variable(f"{definer.definition.name}.{name}")
+        function = op("closure", Code(member, definer.module, owner=definer))
+        marks = [self.program.classes.path(definer.module, mark) for mark in member.decorators]
+        match [mark for mark in marks if mark not in HARMLESS_DECORATORS]:
+            case [] if owner:
+                return op("partial", function, owner)
+            case [] | ["builtins.staticmethod"]:
+                return function
+            case ["builtins.classmethod"]:
+                return op("partial", function, cls)
+            case [mark] if mark in PROPERTIES and owner:
+                return self.invoke(function, [owner], ())
+        raise CannotRead(f"the method `{name}` has a decorator", "call a plain method instead", name)
+
+    def attribute(self, owner: Expr, name: str) -> Expr:
+        if isinstance(owner, Code) and name in getattr(owner.definition, "members", ()):
+            return self.member(owner, name, None)
+        if is_static(owner):
+            return super().attribute(owner, name)
+        plain, known = partial(self.stored_attribute, owner, name), self.class_of(owner)
+        if known and name in self.program.classes.stored(known):
+            return item(owner, op("field", Const(name)))
+        if not (classes := self.candidates(owner, name, "attribute." + name in RULES)):
+            return plain()
+        owner = self.atom(self.settled(owner))
+        is_also_field = bool(self.program.classes.with_fields(self.module, {name}))
+        cases = [(cls.definition.name, partial(self.member, cls, name, owner)) for cls in classes]
+        return self.chosen(owner, name, cases, plain if is_also_field else None)
+
+    def stored_attribute(self, owner: Expr, name: str) -> Expr:
+        """`p.T` may be a transpose or a temperature."""
+        found, field = super().attribute(owner, name), op("field", Const(name))
+        if not isinstance(found, Op) or found.op == "[]":
+            return found
+        if isinstance(owner, Name) and self.code and owner.id in _records_in(self.code.definition):
+            return item(owner, field)
+        if not self.program.classes.with_fields(self.module, {name}):
+            return found
+        owner = self.atom(found.args[0])
+        return op("if", op("support._is_record", owner), item(owner, field), op(found.op, owner))
+
+    def chosen(
+        self, owner: Expr, name: str, cases: Sequence[Case], otherwise: Callable[[], Expr] | None
+    ) -> Expr:
+        if len(cases) == 1 and not otherwise and owner == Name("self") and self.class_of(owner):
+            return cases[0][1]()
+        return self.dispatched(op("support._definer", owner, Const(name)), cases, otherwise)
+
+    def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        def call(cls: Code, instance: Expr | None, skip: int = 0) -> Expr:
+            return self.invoke(self.member(cls, name, instance, skip), args, keywords)
+
+        if isinstance(owner, Code) and self.program.classes.member(owner, name):
+            return call(owner, None)
+        if name == "_replace" and not args:
+            return self.replaced(owner, keywords)
+        if is_op(owner, "builtins.super") and self.code and self.code.owner:
+            is_inherited = self.program.classes.member(self.code.owner, name, skip=1)
+            return call(self.code.owner, Name("self"), skip=1) if is_inherited else Const(None)
+        if not (
+            classes := self.candidates(owner, name, name in BUILTIN_METHODS or "method." + name in RULES)
+        ):
+            return super().method(owner, name, args, keywords)
+        owner = self.atom(self.settled(owner))
+        return self.chosen(owner, name, [(c.definition.name, partial(call, c, owner)) for c in classes], None)
+
+    def replaced(self, owner: Expr, changes: Keywords) -> Expr:
+        """A copy of a record with some other fields."""
+        owner, given = self.atom(self.settled(owner)), dict(changes)
+
+        def copy(cls: Code) -> Expr:
+            is_plain = self.program.classes.is_plain_record(cls)
+            made = None if is_plain else self.program.classes.constructor(cls).definition
+            fields = made.parameters if isinstance(made, Definition) else self.program.classes.fields(cls)
+            kept = {p.name.id: item(owner, op("field", Const(p.name.id))) for p in fields}
+            return self.invoke(cls, [], tuple((kept | given).items()))
+
+        known = self.class_of(owner)
+        classes = [known] if known else self.program.classes.with_fields(self.module, set(given))
+        if not classes:
+            raise CannotRead("cannot tell which class this copies", "call the class itself", "replace")
+        cases = [(cls.definition.name, partial(copy, cls)) for cls in classes]
+        return self.dispatched(op("support._definer", owner), cases, None)
+
+    def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:
+        classes = self.program.classes
+        match callee:
+            case Code(Class() as cls, module) if classes.is_plain_record(callee):
+                fields = tuple(classes.fields(callee))
+                given = self.bind(cls.name, fields, args, keywords)
+                values = {p.name.id: given.get(p.name.id) or self.program.default(callee, p) for p in fields}
+                return op("record", module.variable(cls.name), **values).map(self.reified)
+            case Code(Class()):
+                return self.helper(classes.constructor(callee), args, keywords, ())
+            case Global("dataclasses", "replace") if len(args) == 1:
+                return self.replaced(args[0], keywords)
+            case Name() | Op("[]") if classes.defining(self.module, "__call__"):
+                return self.method(callee, "__call__", args, keywords)
+        return super().invoke(callee, args, keywords)
+
+
+@lru_cache(maxsize=16)
+def _records_in(definition: Definition | Class) -> set[str]:
+    """The variables that have an attribute that no array has."""
+    nodes = [node for node in nodes_in(getattr(definition, "body", ())) if isinstance(node, Op)]
+    called = {node.args[0] for node in nodes if node.op == "call"}
+    return {
+        node.args[0].id
+        for node in nodes
+        if node.op.startswith("attribute.") and node not in called and isinstance(node.args[0], Name)
+        if node.op.removeprefix("attribute.") not in MATRIX_ATTRIBUTES
+    }
