@@ -8,7 +8,21 @@ from pathlib import Path
 from adjgen.rules.table import COMPOSITES, RULES
 
 PAGE = Path(__file__).with_suffix(".md")
-LIBRARIES = ("numpy", "method", "attribute", "scipy", "math", "cmath", "random", "builtins", "copy")
+LIBRARIES = (
+    "numpy",
+    "method",
+    "attribute",
+    "scipy",
+    "math",
+    "cmath",
+    "random",
+    "builtins",
+    "copy",
+    "functools",
+    "itertools",
+    "operator",
+    "statistics",
+)
 TITLES = {
     "method": "Methods",
     "attribute": "Attributes",
@@ -30,6 +44,12 @@ refused, with its line and a remedy.
 A few arguments have no derivative, and are refused if they are active: the order of a special function,
 the shape parameter of a `cdf` or `ppf`, the level of a quantile, and the parameters of a random draw other
 than those of `normal`, `lognormal`, `uniform` and `exponential`.
+
+An interpolator is differentiated where it is called: `f = CubicSpline(x, y)`, then `f(t)`. `interp1d`
+(but for `kind="quadratic"` and orders given as numbers), `CubicSpline` and the linear `RegularGridInterpolator` take active
+data as well as active points. The others take active points, and passive data of one dimension.
+`map_coordinates` needs `order=1`. Root finders, optimisers and adaptive integrators are refused, with
+what to write instead.
 
 ## Kinks and ties
 

@@ -9,6 +9,7 @@ from adjgen.rules import (  # noqa: F401
     elementwise,
     factorisations,
     fft,
+    interpolators,
     joining,
     linalg,
     norms,
@@ -22,3 +23,7 @@ from adjgen.rules import (  # noqa: F401
     sparse,
     special,
 )
+
+# isort: split
+# These add variants to the rules above, so they come last.
+from adjgen.rules import functional, keywords  # noqa: F401

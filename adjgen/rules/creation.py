@@ -114,9 +114,9 @@ _conversion(
 )
 linear("numpy.copy(a, order='K')", _converted, a="hat", cheap=True)
 linear(
-    "numpy.fromiter(a, dtype)",
+    "numpy.fromiter(a, dtype, count=-1)",
     lambda call: _array(call, unknown_shape(1)),
-    a="hat",
+    a=lambda call: "np.pad(hat, (0, len(a) - len(hat)))" if "count" in call.given else "hat",
     when=_dtype_is_known,
 )
 linear("support._cast(a, dtype)", shaped("a", low=FLOAT), a="_spread(_cast(hat, dtype), a)", view=True)

@@ -79,6 +79,8 @@ _continuous("logistic", "-np.tanh(z / 2)")
 _continuous("cauchy", "-2 * z / (1 + z**2)")
 _continuous("halfcauchy", "-2 * z / (1 + z**2)")
 _continuous("gumbel_r", "np.expm1(-z)")
+_continuous("gumbel_l", "-np.expm1(z)")
+_continuous("maxwell", f"2 {OVER_Z} - z")
 _continuous("rayleigh", f"1 {OVER_Z} - z")
 _continuous(
     "t",
@@ -88,6 +90,16 @@ _continuous(
 _continuous("gamma", f"(a - 1) {OVER_Z} - 1", a=f"{LOG_Z} - psi(a)")
 _continuous("invgamma", f"(1 {OVER_Z} - a - 1) {OVER_Z}", a=f"-{LOG_Z} - psi(a)")
 _continuous("chi2", f"(df / 2 - 1) {OVER_Z} - 0.5", df="(_log_of_base(z / 2) - psi(df / 2)) / 2")
+_continuous("chi", f"(df - 1) {OVER_Z} - z", df=f"{LOG_Z} - (math.log(2) + psi(df / 2)) / 2")
+_continuous("lomax", "-(c + 1) / _nonzero(1 + z)", c="1 / c - _log_of_base(1 + z)")
+_continuous(
+    "fisk",
+    f"-(1 + c * np.tanh(c * {LOG_Z} / 2)) {OVER_Z}",
+    c=f"1 / c - {LOG_Z} * np.tanh(c * {LOG_Z} / 2)",
+)
+_continuous("invgauss", f"(0.5 {OVER_Z} - 1.5) {OVER_Z} - 0.5 / mu**2", mu="(z - mu) / mu**3")
+MILLS = "math.sqrt(2 / math.pi) / scipy.special.erfcx(-a * z / math.sqrt(2))"
+_continuous("skewnorm", f"a * {MILLS} - z", a=f"z * {MILLS}")
 _continuous("lognorm", f"-(1 + {LOG_Z} / s**2) {OVER_Z}", s=f"({LOG_Z} ** 2 / s**2 - 1) / s")
 _continuous("pareto", f"-(b + 1) {OVER_Z}", b=f"1 / b - {LOG_Z}")
 _continuous(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from adjgen.ir.expressions import is_op, op, operands_of
 from adjgen.ir.types import COMPLEX, FLOAT, INT, Type
 from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.forms import variant
@@ -52,6 +53,11 @@ elementwise("numpy.square(x)", _square, x="2 * x")
 elementwise("numpy.reciprocal(x)", pointwise(INT), x="-(ans**2)")
 elementwise("numpy.hypot(x, y)", REAL, x=_leg, y=_leg)
 elementwise("math.hypot(*legs)", legs=_leg)
+variant(
+    "math.hypot(legs, **options)",
+    lambda call: op("numpy.linalg.norm", *operands_of(call["legs"], "star") or ()),
+    when=lambda call: is_op(call["legs"], "star"),
+)
 elementwise("numpy.logaddexp(x, y)", REAL, x="np.exp(x - _finite(ans))", y="np.exp(y - _finite(ans))")
 elementwise("numpy.logaddexp2(x, y)", REAL, x="np.exp2(x - _finite(ans))", y="np.exp2(y - _finite(ans))")
 elementwise("support._finite(x)", x="np.where(x == -np.inf, 0.0, dot)")

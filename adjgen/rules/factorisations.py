@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from adjgen.ir.expressions import NONE
 from adjgen.ir.shapes import unknown_shape
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INT, Type, some
+from adjgen.rules.define import same_as
+from adjgen.rules.forms import is_none, may_be_none
 from adjgen.rules.matrices import (
     again,
     derivative,
@@ -79,21 +80,29 @@ def _lower(call: Bound) -> str:
     return "lower"
 
 
+def _change(call: Bound) -> str:
+    return (
+        "_unless_none(b, dot, np.zeros(np.shape(a)))"
+        if may_be_none(call, call.current) and call.current == "b"
+        else "dot"
+    )
+
+
 def _eigh(call: Bound) -> str:
     if "eigvals_only" in call and literal(call, "eigvals_only", False, True):
         return _eigvalsh(call)
     if "subset_by_index" in call.given:
         raise Unsupported("eigenvectors need the whole spectrum; slice the result of a full `eigh`")
-    if call.get("b", NONE) == NONE:
+    if "b" not in call or is_none(call, "b"):
         return f"_eigh_tan(dot, ans, {_lower(call)})"
     metric = call.current == "b"
-    values = f"{'-ans[0] * ' if metric else ''}_eigvalsh_tan(dot, ans[1], lower)"
-    return f"({values}, _modes_tan(dot, ans, lower, {metric}))"
+    values = f"{'-ans[0] * ' if metric else ''}_eigvalsh_tan({_change(call)}, ans[1], lower)"
+    return f"({values}, _modes_tan({_change(call)}, ans, lower, {metric}))"
 
 
 def _eigvalsh(call: Bound) -> str:
     both = again(call, "a", **({"eigvals_only": "False"} if "eigvals_only" in call else {}))
-    change = f"_eigvalsh_tan(dot, {both.replace('eigvalsh', 'eigh')}[1], {_lower(call)})"
+    change = f"_eigvalsh_tan({_change(call)}, {both.replace('eigvalsh', 'eigh')}[1], {_lower(call)})"
     return f"-ans * {change}" if call.current == "b" else change
 
 
@@ -113,6 +122,14 @@ nonlinear(
     b=_eigh,
 )
 nonlinear(f"scipy.linalg.eigvalsh({PENCIL})", VALUES, a=_eigvalsh, b=_eigvalsh)
+MODES = "(_eigvalsh_tan({0}, ans[1], True), _modes_tan({0}, ans, True, False))"
+nonlinear(
+    "scipy.linalg.eigh_tridiagonal(d, e)",
+    several(fixed("array", FLOAT, 1), fixed("array", FLOAT, 2)),
+    d=MODES.format("np.diag(dot)"),
+    e=MODES.format("np.diag(dot, -1)"),
+)
+same_as("scipy.linalg.eigvalsh_tridiagonal(d, e)", "np.linalg.eigvalsh(np.diag(d) + np.diag(e, -1))")
 nonlinear("numpy.linalg.eig(a)", several(_spectrum("n"), _spectrum("mn")), a="_eig_tan(dot, ans)")
 nonlinear(
     f"scipy.linalg.eig(a, {CHECK})", several(_spectrum("n", COMPLEX), _spectrum("mn")), a="_eig_tan(dot, ans)"

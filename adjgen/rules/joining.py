@@ -8,7 +8,7 @@ from adjgen.ir.shapes import ONE, Size, leading, shape_of, unknown_shape
 from adjgen.ir.template import build
 from adjgen.ir.types import COMPLEX, Type, some
 from adjgen.rules.define import same_as
-from adjgen.rules.forms import variant
+from adjgen.rules.forms import is_none, or_else, variant
 from adjgen.rules.results import as_number, fixed, promoted
 from adjgen.rules.semantics import shape_source, type_of
 from adjgen.rules.shaping import (
@@ -133,7 +133,7 @@ def _unjoin(call: Bound) -> Expr:
     if axis is not None and pieces and len(widths) == len(pieces) and is_short:
         return op("tuple", *(_part(call, k, widths, axis) for k in range(len(pieces))))
     given = call.get("axis") or Const(STACKS[call.node.op.removeprefix("numpy.")][1])
-    return op("support._parts", call["hat"], shape_source(_sequence(call)), given)
+    return op("support._split_like", call["hat"], shape_source(_sequence(call)), given)
 
 
 def _unappend(call: Bound) -> Expr:
@@ -145,8 +145,10 @@ linear("numpy.concatenate numpy.concat numpy.stack(arrays, axis=0)", _joined, ar
 linear(" ".join(f"numpy.{name}" for name in STACKS) + "(tup)", _joined, tup=_unjoin, joint=True)
 linear("numpy.append(arr, values, axis=None)", _joined, arr=_unappend, values=_unappend, joint=True)
 linear("numpy.block(arrays)", lambda _: some("array"), arrays="_blocks(hat, arrays)", joint=True)
-linear("support._parts(a, like, axis)", fixed("unknown"), a="_whole(hat, a, axis)", view=True, **LIKE)
-linear("support._whole(parts, like, axis)", like_model, parts="_parts(hat, parts, axis)", joint=True, **LIKE)
+linear("support._split_like(a, like, axis)", fixed("unknown"), a="_whole(hat, a, axis)", view=True, **LIKE)
+linear(
+    "support._whole(parts, like, axis)", like_model, parts="_split_like(hat, parts, axis)", joint=True, **LIKE
+)
 linear("support._blocks(a, like)", fixed("unknown"), a="np.block(hat)", view=True, **LIKE)
 
 
@@ -317,7 +319,9 @@ def _undiff(call: Bound) -> str:
     if names == ["a"]:
         return whole
     pieces = ", ".join(name if name == "a" else f"_end_piece({name}, a, axis)" for name in names)
-    return f"_unbroadcast(_parts({whole}, ({pieces}), axis)[{names.index(call.current)}], {call.current})"
+    return (
+        f"_unbroadcast(_split_like({whole}, ({pieces}), axis)[{names.index(call.current)}], {call.current})"
+    )
 
 
 linear(
@@ -340,6 +344,9 @@ constant("support._end_piece", fixed("array"), "end, like, axis", shape_only=("e
 same_as(
     "numpy.ediff1d(ary, to_end=None, to_begin=None)",
     lambda call: "np.concatenate(({}np.diff(np.ravel(ary)), {}), axis=None)".format(
-        *("" if call[end] == NONE else f"{end}, " for end in ("to_begin", "to_end"))
+        *(
+            "" if is_none(call, end) else f"{or_else(call, end, 'np.zeros(0)')}, "
+            for end in ("to_begin", "to_end")
+        )
     ),
 )

@@ -298,6 +298,36 @@ partly_linear(
     "scipy.linalg.solve_discrete_lyapunov(a, q, method=None)", _equation, {"q": _equation_back}, a=_lyapunov
 )
 
+
+def _riccati(call: Bound) -> str:
+    """The optimal gain is stationary, so the change solves a Lyapunov equation in the closed loop."""
+
+    def dagger(text: str) -> str:
+        return conj(call, f"({text}).T")
+
+    a, b, r, dot = (f"np.atleast_2d({name})" for name in ("a", "b", "r", "dot"))
+    is_discrete, bx = "discrete" in call.node.op, f"{dagger(b)} @ ans"
+    gain = f"np.linalg.solve({r} + {bx} @ {b}, {bx} @ {a})" if is_discrete else f"np.linalg.solve({r}, {bx})"
+    loop = f"({a} - {b} @ {gain})"
+    front = f"{dagger(loop)} @ ans" if is_discrete else "ans"
+    half = {
+        "a": f"{front} @ {dot}",
+        "b": f"-({front} @ {dot} @ {gain})",
+        "q": f"0.5 * {dot}",
+        "r": f"0.5 * ({dagger(gain)} @ {dot} @ {gain})",
+    }[call.current]
+    source = f"({half} + {dagger(half)})"
+    if is_discrete:
+        return f"scipy.linalg.solve_discrete_lyapunov({dagger(loop)}, {source})"
+    return f"scipy.linalg.solve_continuous_lyapunov({dagger(loop)}, -{source})"
+
+
+nonlinear(
+    "scipy.linalg.solve_discrete_are scipy.linalg.solve_continuous_are(a, b, q, r, *, balanced=True)",
+    shaped(rank=2, low=FLOAT),
+    **dict.fromkeys("abqr", _riccati),
+)
+
 # Special matrices, and functions that are simplest as plain NumPy
 
 
@@ -307,7 +337,8 @@ def _own_block(call: Bound) -> str:
 
 
 linear("scipy.linalg.block_diag(*arrs)", shaped(), arrs=_own_block, joint=True)
-for _name in ("numpy.linalg.matrix_power", "numpy.linalg.cond", "numpy.polyfit"):
-    composite(_name, "linalg", _name.rpartition(".")[2])
-for _name in ("toeplitz", "circulant", "hankel", "lu"):
+for _name in ("matrix_power", "cond", "tensorsolve", "tensorinv"):
+    composite("numpy.linalg." + _name, "linalg", _name)
+composite("numpy.polyfit", "polynomials", "descending_fit")
+for _name in "toeplitz circulant hankel lu solve_toeplitz solve_circulant khatri_rao".split():
     composite("scipy.linalg." + _name, "linalg", _name)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from adjgen.ir.expressions import NONE, Const
+from adjgen.ir.expressions import Const, Expr
 from adjgen.ir.shapes import broadcast, unknown_shape
 from adjgen.ir.types import FLOAT, INT, Type, some
 from adjgen.rules.define import same_as
-from adjgen.rules.forms import always
+from adjgen.rules.forms import always, is_none, may_be_none, or_else, variant
 from adjgen.rules.joining import differenced
 from adjgen.rules.results import as_number, fixed, promoted, shaped
 from adjgen.rules.semantics import type_of
@@ -20,14 +20,22 @@ def _interpolated(call: Bound) -> Type:
     return promoted([as_number(call["fp"])], as_number(call["x"]).shape, FLOAT).but(single=False)
 
 
+def _periodic(period: str) -> str:
+    order = f"np.pad(np.argsort(np.mod(xp, {period})), 1, 'wrap')"
+    turns = "np.pad(np.zeros(len(xp)), 1, constant_values=(-1, 1))"
+    knots = f"np.mod(xp, {period})[{order}] + {period} * {turns}"
+    return f"np.interp(np.mod(x, {period}), {knots}, np.take(fp, {order}))"
+
+
 def _beyond_the_ends(call: Bound) -> str:
-    if call["period"] != NONE:
-        order = "np.pad(np.argsort(np.mod(xp, period)), 1, 'wrap')"
-        turns = "np.pad(np.zeros(len(xp)), 1, constant_values=(-1, 1))"
-        return f"np.interp(np.mod(x, period), np.mod(xp, period)[{order}] + period * {turns}, np.take(fp, {order}))"
+    if not is_none(call, "period") and not may_be_none(call, "period"):
+        return _periodic("period")
     text = "np.interp(x, xp, fp)"
-    for name, test in (("left", "np.less(x, xp[0])"), ("right", "np.greater(x, xp[-1])")):
-        text = text if call[name] == NONE else f"np.where({test}, {name}, {text})"
+    for name, test, end in (("left", "np.less(x, xp[0])", 0), ("right", "np.greater(x, xp[-1])", -1)):
+        if not is_none(call, name):
+            text = f"np.where({test}, {or_else(call, name, f'fp[{end}]')}, {text})"
+    if may_be_none(call, "period"):
+        text = f"_unless_none(period, {_periodic(or_else(call, 'period', '1.0'))}, {text})"
     return text if type_of(call["x"]).kind == "array" else f"np.positive({text})"  # a scalar stays one
 
 
@@ -47,13 +55,13 @@ rule(
 
 
 def _steps(call: Bound, x: str = "x", dx: str = "dx") -> str:
-    if call["x"] == NONE:
+    if is_none(call, "x"):
         return dx
     return f"np.diff({x})" if call["axis"] == Const(-1) else f"np.diff(_laid_along({x}, y, axis), axis=axis)"
 
 
 def _integral(call: Bound) -> Type:
-    steps, y = as_number(call["dx" if call["x"] == NONE else "x"]), as_number(call["y"])
+    steps, y = as_number(call["dx" if is_none(call, "x") else "x"]), as_number(call["y"])
     is_simple = y.rank and steps.rank is not None and steps.rank <= y.rank
     return promoted([y, steps], unknown_shape((y.rank or 0) - 1 if is_simple else None), FLOAT)
 
@@ -63,18 +71,26 @@ def _between(call: Bound) -> Type:
 
 
 def _by_steps(call: Bound) -> str:
-    if call.current == "dx" and call["x"] != NONE:
+    if call.current == "dx" and not is_none(call, "x"):
         return "0.0"
     return f"np.sum({_steps(call, 'dot', 'dot')} * _midpoints(y, axis=axis), axis=axis)"
 
 
 def _running_areas(call: Bound) -> str:
     running = f"np.cumsum({_steps(call)} * _midpoints(y, axis=axis), axis=axis)"
-    return running if call["initial"] == NONE else f"np.insert({running}, 0, initial, axis=axis)"
+    if may_be_none(call, "initial"):  # SciPy takes no other value than zero
+        return f"np.insert({running}, np.zeros(int(initial is not None), int), 0.0, axis=axis)"
+    return running if is_none(call, "initial") else f"np.insert({running}, 0, initial, axis=axis)"
 
 
+def _on_given_points(call: Bound) -> Expr:
+    return call.replacing({"x": call.fill(or_else(call, "x", "dx * np.arange(np.shape(y)[axis])"))})
+
+
+TRAPEZOID = "numpy.trapezoid numpy.trapz scipy.integrate.trapezoid(y, x=None, dx=1.0, axis=-1)"
+RUNNING_TRAPEZOID = "scipy.integrate.cumulative_trapezoid(y, x=None, dx=1.0, axis=-1, initial=None)"
 rule(
-    "numpy.trapezoid numpy.trapz scipy.integrate.trapezoid(y, x=None, dx=1.0, axis=-1)",
+    TRAPEZOID,
     _integral,
     tangents={"x": _by_steps, "dx": _by_steps},
     transposes={"y": lambda call: f"_trapezoid_hat(hat, {_steps(call)}, y, axis=axis)"},
@@ -88,7 +104,9 @@ rule(
     },
     **LIKE,
 )
-same_as("scipy.integrate.cumulative_trapezoid(y, x=None, dx=1.0, axis=-1, initial=None)", _running_areas)
+same_as(RUNNING_TRAPEZOID, _running_areas)
+for _signature in (TRAPEZOID, RUNNING_TRAPEZOID):
+    variant(_signature, _on_given_points, lambda call: may_be_none(call, "x"))
 linear("support._midpoints(a, axis=-1)", _between, a="_unmidpoints(hat, axis=axis)")
 linear("support._unmidpoints(a, axis=-1)", same_rank, a="_midpoints(hat, axis=axis)")
 linear(
@@ -155,6 +173,8 @@ for _name in ("convolve2d", "correlate2d"):
     composite(f"scipy.signal.{_name}", "filters", _name)
 for _name in "convolve correlate convolve1d correlate1d laplace gaussian_filter gaussian_filter1d uniform_filter uniform_filter1d".split():
     composite(f"scipy.ndimage.{_name}", "filters", _name)
+for _name in "detrend hilbert savgol_filter sosfilt filtfilt".split():
+    composite(f"scipy.signal.{_name}", "signals", _name)
 
 
 def _filtered(call: Bound) -> Type:
@@ -231,6 +251,21 @@ linear(
 )
 linear("numpy.polyadd(a1, a2)", shaped(rank=1), a1="hat[-len(a1) :]", a2="hat[-len(a2) :]", joint=True)
 linear("numpy.polysub(a1, a2)", shaped(rank=1), a1="hat[-len(a1) :]", a2="-hat[-len(a2) :]", joint=True)
+nonlinear(
+    "numpy.polymul(a1, a2)",  # it drops leading zeros
+    shaped(rank=1),
+    a1="np.convolve(dot, a2)[-len(ans) :]",
+    a2="np.convolve(a1, dot)[-len(ans) :]",
+)
+ROOTS = some("array", 1, low=FLOAT)
+nonlinear("numpy.roots(p)", lambda _: ROOTS, p="-np.polyval(dot, ans) / np.polyval(np.polyder(p), ans)")
+nonlinear(
+    "numpy.polynomial.polynomial.polyroots(c)",
+    lambda _: ROOTS,
+    c="-np.polyval(np.flip(dot), ans) / np.polyval(np.polyder(np.flip(c)), ans)",
+)
+for _path in "poly1d polynomial.polynomial.polyfromroots polynomial.polynomial.polyfit polynomial.chebyshev.chebfit polynomial.legendre.legfit".split():
+    composite(f"numpy.{_path}", "polynomials", _path.rpartition(".")[2])
 FAMILIES = {
     "polynomial": "poly",
     "chebyshev": "cheb",
@@ -246,7 +281,7 @@ for _module, _prefix in FAMILIES.items():
 
 
 def _counts(call: Bound) -> Type:
-    dtype = INT if call["weights"] == NONE else FLOAT
+    dtype = INT if is_none(call, "weights") else FLOAT
     return some("array", 1, dtype if as_number(call["weights"]).is_arraylike else INT, dtype)
 
 
@@ -255,6 +290,11 @@ def _uncount(call: Bound) -> str:
 
 
 linear("numpy.bincount(x, weights=None, minlength=0)", _counts, weights=_uncount)
+variant(
+    "numpy.bincount(x, weights, minlength=0)",
+    lambda call: f"np.bincount(x, {or_else(call, 'weights', 'np.ones(len(x))')}, minlength)",
+    lambda call: may_be_none(call, "weights"),
+)
 composite("numpy.histogram", "calculus", "histogram")
 linear("numpy.add.reduceat(a, indices, axis=0)", same_rank, a="_unreduceat(hat, indices, a, axis)")
 linear(

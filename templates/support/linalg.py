@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from templates.support.reductions import _with_axes
+
 # The part of a matrix that a routine reads
 
 
@@ -243,11 +245,6 @@ def _diagonal_blocks(a, *shapes):
 def _norm_tan(dot, gradient, axis=None, keepdims=False):
     """The change in a norm."""
     return np.sum(gradient * dot, axis=axis, keepdims=keepdims).real
-
-
-def _with_axes(norm, axis, keepdims):
-    """A norm or its hat, with the axes that it was taken over."""
-    return norm if keepdims or axis is None else np.expand_dims(norm, axis)
 
 
 def _direction(x, norm, axis, keepdims):

@@ -45,7 +45,7 @@ def _sequence_like(like, items):
     )
 
 
-def _parts(a, like, axis):
+def _split_like(a, like, axis):
     """Cut `a` into the pieces, shaped as those of `like`, that were joined along `axis` to make it."""
     axis = min(axis or 0, a.ndim - 1)
     across = a.size // a.shape[axis] if a.size else 1
@@ -54,7 +54,7 @@ def _parts(a, like, axis):
 
 
 def _whole(parts, like, axis):
-    """Join pieces along `axis` in the shape of `like`: the transpose of `_parts`."""
+    """Join pieces along `axis` in the shape of `like`: the transpose of `_split_like`."""
     if like.size == 0:
         return np.zeros(like.shape)
     shape = list(like.shape)
@@ -168,3 +168,8 @@ def _vander_powers(rows, columns, increasing):
     """The exponent of each column of `np.vander`."""
     powers = np.arange(rows if columns is None else columns)
     return powers if increasing else powers[::-1]
+
+
+def _unless_none(given, a, default):
+    """`a`, or `default` if the argument `given` is None."""
+    return np.asarray(default if given is None else a)

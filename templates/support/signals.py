@@ -113,3 +113,23 @@ def _squareform(a):
     from scipy.spatial.distance import squareform
 
     return squareform(np.asarray(a), checks=False)
+
+
+def _curve_slope(curve, x, nu):
+    """The derivative of `curve(x, nu)`, for one of SciPy's interpolators in one variable."""
+    if np.shape(curve(x)) != np.shape(x):
+        raise ValueError("this interpolator is differentiated for one-dimensional data only")
+    if type(curve).__name__ != "interp1d":
+        slope = curve(x, nu + 1)
+        if getattr(curve, "ext", 0) != 3:
+            return slope
+        ends = curve.get_knots()  # beyond them, the value stays as it is
+    else:
+        ends = curve.x
+        if hasattr(curve, "_spline"):
+            slope = curve._spline(x, 1).reshape(np.shape(x))
+        else:
+            slope = _interp_slope(np.clip(x, ends[0], ends[-1]), ends, curve.y) * (curve._kind == "linear")
+        if isinstance(curve.fill_value, str):
+            return slope
+    return np.where(np.less(x, ends[0]) | np.greater(x, ends[-1]), 0.0, slope)

@@ -155,3 +155,16 @@ REFUSED = {
     "np.linalg.qr(m, mode='raw')": "`mode`",
     "np.linalg.pinv(m, hermitian=True)": "pinv",
 }
+RICCATI = [
+    f"scipy.linalg.solve_{time}_are({matrices})"
+    for time in ("discrete", "continuous")
+    for matrices in ("m / 3, a.T, m.T @ m, np.diag(v)", "zm / 3, z[:, None], np.eye(4), s")
+]
+STRUCTURED = [
+    "np.linalg.tensorsolve(m.reshape(2, 2, 4), x.reshape(2, 2)), np.linalg.tensorinv(m.reshape(4, 2, 2), 1)",
+    "scipy.linalg.solve_toeplitz(m[0], y), scipy.linalg.solve_toeplitz((m[0], x), a.T)",
+    "scipy.linalg.solve_circulant(m[0], a.T), scipy.linalg.solve_circulant(zm[0], y)",
+    "scipy.linalg.khatri_rao(a, m), scipy.linalg.eigvalsh_tridiagonal(x, v)",
+    "scipy.linalg.eigh_tridiagonal(x, v)[0], scipy.linalg.eigh_tridiagonal(x, v)[1] ** 2",
+]
+CASES += RICCATI + STRUCTURED

@@ -48,6 +48,13 @@ FILTERS = [
         f"scipy.ndimage.convolve(m, a, mode={mode!r}), scipy.ndimage.laplace(a, mode={mode!r})"
         for mode in BOUNDARIES
     ),
+    "scipy.signal.detrend(a), scipy.signal.detrend(a, 0, 'constant'), scipy.signal.detrend(z)",
+    "scipy.signal.hilbert(x), scipy.signal.hilbert(a, axis=0), scipy.signal.hilbert(wave, 8)",
+    "scipy.signal.savgol_filter(a.ravel(), 5, 2), scipy.signal.savgol_filter(a.ravel(), 4, 2, 1, s)",
+    "scipy.signal.savgol_filter(a.T, 3, 1, axis=0, mode='mirror')",
+    "scipy.signal.sosfilt([[s, t, 0.2, 1.0, s, 0.1], [1.0, 0.5, t, 1.0, 0.3, s]], a)",
+    "scipy.signal.filtfilt(v, [1.0, s], a.ravel()), scipy.signal.filtfilt(v, y, a.T, 0, 'even', 2)",
+    "scipy.signal.filtfilt(v, y, x, padtype=None), scipy.signal.filtfilt(v, y, x, -1, 'constant', 3)",
     "scipy.ndimage.correlate(m, a, mode='constant', cval=s, origin=1), scipy.ndimage.convolve(m, a, origin=-1)",
     "scipy.ndimage.convolve1d(a, x, axis=0), scipy.ndimage.correlate1d(a, x, origin=1)",
     "scipy.ndimage.gaussian_filter(a, t), scipy.ndimage.gaussian_filter(a, (0, 2.0), mode='nearest')",
@@ -61,6 +68,10 @@ POLYNOMIALS = [
         for name in SERIES
     ),
     *(f"np.polynomial.{name}der(a), np.polynomial.{name}vander(x, n)" for name in SERIES),
+    "np.polymul(x, v), np.polymul(z, [s, 1.0]), np.polyint(v, k=s), np.poly1d(v)(a), np.poly1d([s, 2.0])(t)",
+    "np.roots(x), np.roots([s, 3.0, t]), np.roots(z), np.polynomial.polynomial.polyroots(x)",
+    "np.polynomial.polynomial.polyfromroots(x), np.polynomial.polynomial.polyfit(x, a.T, 2, w=y)",
+    "np.polynomial.chebyshev.chebfit(x, y, 2), np.polynomial.legendre.legfit(x, y, 1)",
 ]
 BINS = [
     "np.bincount(cells, x), np.bincount([0, 0, 1], weights=v, minlength=4), np.bincount(cells) * x",

@@ -31,9 +31,12 @@ SPECIAL = [
 
 FAMILIES = {
     **dict.fromkeys(
-        "norm halfnorm uniform expon laplace logistic cauchy halfcauchy gumbel_r rayleigh".split(), ()
+        "norm halfnorm uniform expon laplace logistic cauchy halfcauchy gumbel_r gumbel_l maxwell rayleigh".split(),
+        (),
     ),
-    **dict.fromkeys("t gamma invgamma chi2 lognorm weibull_min".split(), ("y",)),
+    **dict.fromkeys(
+        "t gamma invgamma chi2 lognorm weibull_min chi lomax fisk invgauss skewnorm".split(), ("y",)
+    ),
     "beta": ("y", "b"),
     "pareto": ("y",),
 }

@@ -6,7 +6,7 @@ import warnings
 from functools import reduce
 
 import numpy as np
-from test_rules import cases, each
+from test_rules import STANDARD, cases, each
 
 from adjgen.ir.expressions import Name
 from adjgen.ir.shapes import leading
@@ -59,7 +59,7 @@ def fits_a_template(case):
         build(case.text)
     except (ValueError, KeyError):
         return False
-    return not {"cmath", "random", "copy"} & {
+    return not (set(STANDARD) - {"math"}) & {
         getattr(node, "id", "") for node in ast.walk(ast.parse(case.text))
     }
 
@@ -101,7 +101,7 @@ def forms_of(name):
 
 def is_missing(name):
     library, *attributes = name.split(".")
-    if library not in ("numpy", "scipy", "math", "cmath", "random"):
+    if library not in ("numpy", "scipy", *STANDARD):
         return False
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -122,7 +122,7 @@ def test_every_differentiable_rule_has_a_case():
     untested = [
         name
         for name in [*RULES, *COMPOSITES]
-        if name.partition(".")[0] in ("numpy", "scipy", "math", "cmath", "random", "method", "attribute")
+        if name.partition(".")[0] in ("numpy", "scipy", *STANDARD, "method", "attribute")
         and (name in COMPOSITES or any(map(any, formulas(name)[1])))
         and formulas(name) not in tested
         and not is_missing(name)

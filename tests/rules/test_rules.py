@@ -9,7 +9,7 @@ A table is a module with some of these names:
     REFUSED       {expression: words of the refusal}
     INPUTS        {name: value}, more inputs for this table alone
 
-An expression may use `np`, `math`, `cmath`, `random`, `copy`, `scipy` and the inputs below. Those that
+An expression may use `np`, `scipy`, the modules in `STANDARD` and the inputs below. Those that
 hold floats are active. Its value is a number, an array, or a tuple or list of them. Each case is compiled
 twice: with nothing declared, and with the dtype and rank of each input declared.
 
@@ -22,8 +22,8 @@ Real inputs lie between 0.2 and 0.8, but for the diagonals of `m` and `spd`, and
 """
 
 import ast
-import cmath
 import copy
+import importlib
 import math
 import random
 import runpy
@@ -39,9 +39,12 @@ from adjgen.errors import Refusal
 from adjgen.options import Options, Request
 from adjgen.pipeline import compile_module
 
-LIBRARIES = {"np": np, "math": math, "cmath": cmath, "random": random, "copy": copy, "scipy": scipy}
-SUBMODULES = "fft integrate interpolate linalg ndimage signal sparse sparse.linalg special stats".split()
-IMPORTS = "import cmath, copy, math, random\nimport numpy as np\n" + "".join(
+STANDARD = "cmath copy functools itertools math operator random statistics".split()
+LIBRARIES = {"np": np, "scipy": scipy} | {name: importlib.import_module(name) for name in STANDARD}
+SUBMODULES = (
+    "fft integrate interpolate linalg ndimage optimize signal sparse sparse.linalg special stats".split()
+)
+IMPORTS = f"import {', '.join(STANDARD)}\nimport numpy as np\n" + "".join(
     f"import scipy.{name}\n" for name in SUBMODULES
 )
 BATCH = 40
@@ -131,7 +134,9 @@ def compiled(batch, declared, modes):
         functions=tuple(f"f{k}" for k in range(len(batch))),
         wrt=tuple(dict.fromkeys(name for case in batch for name in case.active)),
         modes=modes,
-        declarations=tuple((name, declaration(value)) for name, value in inputs.items() if declared),
+        declarations=tuple(
+            (name, declaration(value)) for name, value in inputs.items() if declared and value is not None
+        ),
     )
     path = Path("table_of_cases.py").absolute()
     body = compile_module(Request(path, options, texts={path: source})).body

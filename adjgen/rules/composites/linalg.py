@@ -28,17 +28,6 @@ def cond(x: Array, p: Any = None) -> Array:
     return np.linalg.matrix_norm(x, ord=p) * np.linalg.matrix_norm(np.linalg.inv(x), ord=p)
 
 
-def polyfit(x: Array, y: Array, deg: int, rcond: Any = None, *, w: Array = None) -> Array:
-    lhs = np.vander(np.asarray(x) + 0.0, int(deg) + 1)
-    rhs = np.asarray(y) + 0.0
-    cutoff = len(lhs) * np.finfo(lhs.dtype).eps if rcond is None else rcond
-    if w is not None:
-        lhs = (lhs.T * np.asarray(w)).T
-        rhs = (rhs.T * np.asarray(w)).T
-    scale = np.sqrt(np.sum(lhs * lhs, axis=0))
-    return (np.linalg.lstsq(lhs / scale, rhs, cutoff)[0].T / scale).T
-
-
 def toeplitz(c: Array, r: Array = None) -> Array:
     row = np.conj(c) if r is None else np.asarray(r)
     if np.ndim(c) != 1 or row.ndim != 1:
@@ -71,3 +60,31 @@ def lu(a: Array, permute_l: bool = False, *, check_finite: bool = True) -> Any:
     if permute_l:
         return lower[np.argsort(order)], np.triu(packed)
     return identity[:, order], lower, np.triu(packed)
+
+
+def tensorsolve(a: Array, b: Array) -> Array:
+    flat = np.linalg.solve(np.reshape(a, (np.size(b), -1)), np.ravel(b))
+    return np.reshape(flat, np.shape(a)[np.ndim(b) :])
+
+
+def tensorinv(a: Array, ind: int = 2) -> Array:
+    inverse = np.linalg.inv(np.reshape(a, (int(np.prod(np.shape(a)[:ind])), -1)))
+    return np.reshape(inverse, np.shape(a)[ind:] + np.shape(a)[:ind])
+
+
+def solve_toeplitz(c_or_cr: Any, b: Array) -> Array:
+    if isinstance(c_or_cr, tuple):
+        return np.linalg.solve(toeplitz(c_or_cr[0], c_or_cr[1]), b)
+    return np.linalg.solve(toeplitz(c_or_cr), b)
+
+
+def solve_circulant(c: Array, b: Array) -> Array:
+    if np.ndim(c) != 1:
+        raise ValueError("solve_circulant is differentiated for a one-dimensional `c` only")
+    x = np.fft.ifft(np.fft.fft(np.transpose(b)) / np.fft.fft(c)).T
+    return x if np.iscomplexobj(c) or np.iscomplexobj(b) else np.real(x)
+
+
+def khatri_rao(a: Array, b: Array) -> Array:
+    products = np.expand_dims(a, -2) * np.expand_dims(b, -3)
+    return np.reshape(products, products.shape[:-3] + (-1, products.shape[-1]))

@@ -1,0 +1,36 @@
+"""What to write instead, for the library functions that are refused on purpose."""
+
+from __future__ import annotations
+
+_BY_NAMES = {
+    "solve_ivp odeint ode": (
+        "its steps adapt to the values, so write the time loop with a fixed step, such as\n"
+        "    for k in range(steps):\n"
+        "        half = y + 0.5 * dt * rhs(k * dt, y)\n"
+        "        y = y + dt * rhs((k + 0.5) * dt, half)"
+    ),
+    "quad quad_vec dblquad tplquad nquad cubature tanhsinh": (
+        "its nodes adapt to the values, so use fixed Gauss-Legendre nodes:\n"
+        "`scipy.integrate.fixed_quad(f, a, b, n=40)[0]`, for an `f` that takes an array"
+    ),
+    "brentq brenth bisect ridder toms748 newton root_scalar fsolve root fixed_point solve_bvp": (
+        "call the solver in a function of its own, and name the equation that its result satisfies:\n"
+        "    def residual(p, x): ...  # zero at the solution p\n"
+        "    # adjgen: implicit(residual=residual)\n"
+        "    def solve(x): ..."
+    ),
+    "minimize minimize_scalar least_squares leastsq curve_fit": (
+        "call the optimiser in a function of its own, and name the gradient that is zero at its result:\n"
+        "    def gradient(p, x): ...  # of the objective, by p\n"
+        "    # adjgen: implicit(residual=gradient)\n"
+        "    def optimum(x): ..."
+    ),
+    "piecewise": "write `np.select(conditions, values, default)` or `np.where`, with each piece as an array",
+}
+_ADVICE = {name: text for names, text in _BY_NAMES.items() for name in names.split()}
+
+
+def advice_for(path: str) -> str:
+    """The remedy that is special to this operation, or nothing."""
+    is_known = path.startswith(("scipy.integrate.", "scipy.optimize.")) or path == "numpy.piecewise"
+    return _ADVICE.get(path.rpartition(".")[2], "") if is_known else ""

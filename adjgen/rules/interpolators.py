@@ -1,0 +1,33 @@
+"""Rules for SciPy's interpolators.
+
+Those with a composite are differentiated by their data too. For the others, the data must be passive.
+"""
+
+from __future__ import annotations
+
+from adjgen.ir.types import FLOAT, some
+from adjgen.rules.forms import refuse
+from adjgen.rules.semantics import type_of
+from adjgen.rules.table import composite, nonlinear
+
+CURVE = some().but(value=b"curve")  # a value that no test can meet marks an interpolator in one variable
+_WITH_COMPOSITES = "interp1d CubicSpline"
+_OTHERS = """
+    PchipInterpolator Akima1DInterpolator CubicHermiteSpline UnivariateSpline InterpolatedUnivariateSpline
+    make_interp_spline BSpline PPoly
+"""
+CURVES = [f"scipy.interpolate.{name}" for name in (_WITH_COMPOSITES + _OTHERS).split()]
+DATA = refuse("the data of this interpolator", "use `CubicSpline` or `interp1d`, or keep the data passive")
+
+for _name in [*_WITH_COMPOSITES.split(), "RegularGridInterpolator", "interpn"]:
+    composite(f"scipy.interpolate.{_name}", "interpolation", _name)
+composite("scipy.ndimage.map_coordinates", "interpolation", "map_coordinates")
+for _name in _OTHERS.split():
+    nonlinear(f"scipy.interpolate.{_name}(*args, **options)", lambda _: CURVE, args=DATA, options=DATA)
+nonlinear(
+    "call(curve, x, nu=0)",
+    lambda _: some("array", low=FLOAT),
+    curve=DATA,
+    x="_curve_slope(curve, x, nu) * dot",
+    when=lambda call: type_of(call["curve"]).value == CURVE.value,
+)

@@ -1,0 +1,34 @@
+"""Functions that take functions, and `operator` and `statistics`."""
+
+CASES = [
+    "operator.add(x, s), operator.sub(x, y), operator.mul(a, x), operator.truediv(s, x), operator.neg(z)",
+    "operator.pow(x, s), operator.matmul(a, x)",
+    "functools.reduce(operator.mul, x), functools.reduce(lambda p, q: p * q + s, x, t)",
+    "functools.reduce(np.dot, [a, m, x]), functools.reduce(max, (u * u for u in x))",
+    "list(itertools.accumulate(x)), list(itertools.accumulate(x, operator.mul, initial=s))",
+    "np.array(list(itertools.accumulate(a, lambda p, q: p * q + s)))",
+    "list(map(math.sin, x)), sum(map(operator.mul, x, v)), s * sum(map(float, '1 2'.split()))",
+    "list(map(lambda p, q, r: p * q / r, x, y, v))",
+    "max(x, key=lambda u: -abs(u - 0.5)), min(a, key=np.sum), min(s, t, -x[1], key=abs)",
+    "max(x, key=lambda u: -abs(u - s)), x[min(range(4), key=lambda k: y[k])]",
+    "sorted(x, key=lambda u: abs(u - 0.5), reverse=True), sorted([(s, t), (t, s)], key=lambda p: p[1])",
+    "np.vectorize(lambda u: u * s if u > 0.5 else math.sin(u))(a), np.vectorize(math.erf, otypes=[float])(s)",
+    "np.vectorize(math.atan2)(a, x), np.vectorize(lambda u: 0 if u == x[0] else 9 * u)(x) * y",
+    "np.vectorize(lambda p, q, r: p * q / r)(a, x, s), np.vectorize(lambda p, q=1: p**q)(x, q=t)",
+    "np.apply_along_axis(lambda r: s * np.sum(r**2), 0, a), np.apply_along_axis(np.sort, -1, a)",
+    "np.apply_along_axis(lambda r, u: u * np.outer(r, r[:2]), 1, cube, s)",
+    "np.fromfunction(lambda i, j: np.sin(s * i + j), (3, 2)), np.fromiter(map(math.exp, x), float, count=3)",
+    "math.hypot(*x), math.prod(u + s for u in x)",
+    "scipy.integrate.fixed_quad(lambda u: np.exp(s * u), t, 1.0)[0]",
+    "scipy.integrate.fixed_quad(lambda u, k: np.exp(k * u), 0, t, args=(s,), n=8)[0]",
+    *(
+        f"statistics.{name}(x), statistics.{name}([s, t, s * t])"
+        for name in "mean fmean median variance pvariance stdev pstdev geometric_mean".split()
+    ),
+]
+REFUSED = {
+    "scipy.integrate.quad(lambda u: s * u, 0, 1)[0]": "fixed_quad",
+    "scipy.integrate.odeint(lambda u, _: -u, x, [0, 1])": "fixed step",
+    "scipy.optimize.brentq(lambda u: u - s, 0, 1)": "implicit(residual=residual)",
+    "np.piecewise(x, [x < 0.5], [1.0, np.sin])": "np.select",
+}
