@@ -340,6 +340,11 @@ def test_live_values_keep_their_kind(f, arguments):
     assert adjgen.check(f, X, *arguments, wrt=0)
 
 
+def test_a_parameter_named_like_a_dot_keeps_its_value():
+    assert_allclose(adjgen.jacobian(lambda x, x_dot: x * x_dot)(X, 2 * X), np.diag(2 * X))
+    assert_allclose(adjgen.hvp(lambda x, x_dot: np.sum(x * x * x_dot))(X, np.ones(3), 3 * X), 6 * X)
+
+
 def test_a_partial_keeps_its_arguments():
     assert_allclose(adjgen.grad(partial(energy, c=2.0))(X), 6 * X**2)
     assert_allclose(adjgen.grad(partial(energy, X))(2.0), np.sum(X**3))

@@ -204,6 +204,13 @@ def test_random_draws_are_repeated(draw):
     assert {result.verdict for result in checked(forward).results} == {"ok"}
 
 
+def test_parameters_that_are_named_like_dots_and_hats():
+    forward = "def f(x, x_dot, x_hat):\n    return ((x - x_hat) ** 2 * x_dot).sum()\n"
+    report = checked(forward, modes=("grad", "hvp"))
+    assert {result.verdict for result in report.results} == {"ok"}
+    assert {result.argument for result in report.results} == {"x", "x_dot", "x_hat"}
+
+
 def test_containers_and_complex_numbers():
     forward = """
         from dataclasses import dataclass

@@ -10,7 +10,7 @@ import numpy as np
 
 from adjgen.api.specialise import Specialiser, Wrt
 from adjgen.checker import trees
-from adjgen.checker.linearization import RESULT, Linearization, call
+from adjgen.checker.linearization import RESULT, Linearization, call, keyword
 from adjgen.checker.trees import Vector
 
 
@@ -63,7 +63,8 @@ class HessianProduct(Derivative):
         arguments = of.bind([args[0], *args[2:]], kwargs)
         like = of.shaped(arguments)
         vector = trees.unravel(like, trees.ravel(like, args[1], "the vector"))
-        dots = {name + "_dot": dot for name, dot in zip(of.wrt, [vector] if of.is_single else vector)}
+        pairs = zip(of.wrt, [vector] if of.is_single else vector)
+        dots = {keyword(name + "_dot", arguments): dot for name, dot in pairs}
         found = self._run(arguments, **dots)
         return of.shaped(dict(zip(of.ordered_wrt, found if len(of.wrt) > 1 else [found], strict=True)))
 

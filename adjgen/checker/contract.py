@@ -36,11 +36,11 @@ def _adjoint_promises(at: Linearization, rng: np.random.Generator) -> list[tuple
     hats = at.run_adjoint(after)
     broken = [
         (name, f"the adjoint changed `{name}`")
-        for name in [*at.arguments, RESULT + "_hat"]
+        for name in [*at.arguments, at.hat(RESULT)]
         if not unchanged(before.get(name), after.get(name))
     ]
     for name, value in at.inputs.items():
-        hat = name + "_hat"
+        hat = at.hat(name)
         if not (isinstance(value, np.ndarray) and accepts(at.adjoint, hat)):
             continue
         expected, passed = trees.ravel(value, hats.get(name), hat), after.get(hat)

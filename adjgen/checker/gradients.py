@@ -11,7 +11,7 @@ import numpy as np
 
 from adjgen.checker import trees
 from adjgen.checker.contract import close
-from adjgen.checker.linearization import Function, Linearization, accepts, call
+from adjgen.checker.linearization import RESULT, Function, Linearization, accepts, call
 from adjgen.checker.products import compare, terms
 from adjgen.checker.results import Result
 from adjgen.checker.suite import Test
@@ -52,13 +52,13 @@ def _hessian(
 
     def gradient(**arguments: Any) -> dict[str, Any]:
         assert at.adjoint is not None
-        hats = at.run(at.adjoint, {**arguments, "return_hat": 1.0})
+        hats = at.run(at.adjoint, {**arguments, at.hat(RESULT): 1.0})
         like = {n: arguments[n] for n in active}
         return dict(trees.unravel(like, trees.ravel(like, hats)))
 
     def product(**arguments: Any) -> tuple[None, dict[str, Any]]:
         zeros = trees.unravel(at.inputs, np.zeros(trees.size(at.inputs)))
-        dots = {n + "_dot": zeros.get(n) for n in wrt if accepts(hvp, n + "_dot")}
+        dots = {at.dot(n): zeros.get(n) for n in wrt if accepts(hvp, at.dot(n))}
         with at.draws.replayed():
             found = call(hvp, {**dots, **arguments})
         return None, dict(zip(wrt, found if len(wrt) > 1 else [found], strict=True))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -27,8 +27,13 @@ def call(function: Function, arguments: Mapping[str, Any]) -> Any:
     return function(*leading, **named)
 
 
-def accepts(function: Function, keyword: str) -> bool:
-    return keyword in _signature(function).parameters
+def keyword(wanted: str, parameters: Container[str]) -> str:
+    """The keyword of a dot or a hat. It gains an underscore if the forward function has taken the name."""
+    return keyword(wanted + "_", parameters) if wanted in parameters else wanted
+
+
+def accepts(function: Function, name: str) -> bool:
+    return name in _signature(function).parameters
 
 
 def unchanged(before: Any, after: Any) -> bool:
@@ -72,10 +77,16 @@ class Linearization:
         self.outputs = {RESULT: trees.copied(call(forward, after))}
         self.draws.keep_used()
         for name, value in after.items():
-            seedable = name in self.inputs or (adjoint is not None and accepts(adjoint, name + "_hat"))
+            seedable = name in self.inputs or (adjoint is not None and accepts(adjoint, self.hat(name)))
             if in_place and seedable and not unchanged(self.arguments[name], value):
                 self.outputs[name] = value
         self.value = trees.ravel(self.outputs, self.outputs)
+
+    def dot(self, name: str) -> str:
+        return keyword(name + "_dot", self.arguments)
+
+    def hat(self, name: str) -> str:
+        return keyword(name + "_hat", self.arguments)
 
     def run(self, function: Function, arguments: Mapping[str, Any]) -> Any:
         with self.draws.replayed():
@@ -99,9 +110,9 @@ class Linearization:
         assert self.tangent is not None
         given, dots = trees.copied(self.arguments), trees.copied(dict(dots))
         for name in self.outputs.keys() - dots.keys() - {RESULT}:
-            if accepts(self.tangent, name + "_dot"):  # this is where the tangent leaves that output's dot
+            if accepts(self.tangent, self.dot(name)):  # this is where the tangent leaves that output's dot
                 dots[name] = trees.unravel(given[name], np.zeros(trees.size(given[name])))
-        answer = self.run(self.tangent, {**given, **{name + "_dot": dot for name, dot in dots.items()}})
+        answer = self.run(self.tangent, {**given, **{self.dot(name): dot for name, dot in dots.items()}})
         if not (isinstance(answer, tuple) and len(answer) == 2):
             raise Mismatch("the tangent must return (result, result_dot)")
         return {**given, RESULT: answer[0]}, self.flat_outputs({**dots, RESULT: answer[1]}, "_dot")
@@ -113,9 +124,9 @@ class Linearization:
     def seeds(self, weights: Vector) -> dict[str, Any]:
         """The adjoint's keywords for a vector in the space of the outputs."""
         assert self.adjoint is not None
-        hats = {name + "_hat": hat for name, hat in trees.unravel(self.outputs, weights).items()}
-        if not trees.floats(self.outputs[RESULT]) and not accepts(self.adjoint, RESULT + "_hat"):
-            del hats[RESULT + "_hat"]
+        hats = {self.hat(name): hat for name, hat in trees.unravel(self.outputs, weights).items()}
+        if not trees.floats(self.outputs[RESULT]) and not accepts(self.adjoint, self.hat(RESULT)):
+            del hats[self.hat(RESULT)]
         return hats
 
     def run_adjoint(self, keywords: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -71,6 +71,11 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="adjgen-")
 
 
+def is_scratch_file(filename: str) -> bool:
+    """Whether `module_from_text` wrote the file, which is gone by the time that a report is read."""
+    return Path(filename).absolute().is_relative_to(_scratch().name)
+
+
 def module_from_text(text: str, **attributes: str) -> ModuleType:
     """Run generated text. It gets a real file because tracebacks, debuggers and Numba's cache need one."""
     name = "adjoint_" + hashlib.sha256(text.encode()).hexdigest()[:12]

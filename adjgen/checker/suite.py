@@ -10,7 +10,7 @@ import numpy as np
 from adjgen.checker import products, trees
 from adjgen.checker.contract import broken_promises, close
 from adjgen.checker.linearization import Linearization
-from adjgen.checker.loading import describe, place_of
+from adjgen.checker.loading import describe, is_scratch_file, place_of
 from adjgen.checker.results import Result
 from adjgen.checker.taylor import taylor
 from adjgen.errors import Problem, Refusal
@@ -61,10 +61,14 @@ def run_tests(
         except trees.Mismatch as error:
             found = Result(test, argument, "FAILED", note=str(error))
         except Exception as error:  # the forward code ran, so the derivative code is at fault
-            place = place_of(error)
-            where = f" at {place.file}:{place.line}: {place.text.strip()}" if place else ""
-            found = Result(
-                test, argument, "FAILED", note=f"raised {' '.join(describe(error).split())}{where}"
-            )
+            found = Result(test, argument, "FAILED", note=_raised(error))
         results += [found] if isinstance(found, Result) else found or []
     return tuple(results)
+
+
+def _raised(error: Exception) -> str:
+    note = f"raised {' '.join(describe(error).split())}"
+    if place := place_of(error):
+        where = "in the generated code" if is_scratch_file(place.file) else f"at {place.file}:{place.line}"
+        note += f", {where}: {place.text.strip()}"
+    return note

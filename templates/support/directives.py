@@ -26,6 +26,11 @@ def _no_derivative(function, name, lacks):
     )
 
 
+def _keyword(wanted, args):
+    """The keyword of a dot or a hat. It gains an underscore if the function has a parameter of that name."""
+    return _keyword(wanted + "_", args) if wanted in args else wanted
+
+
 def _call_by_name(function, args, suffix="", derivatives=(), **optional):
     """Call `function` with `args`, and with those derivatives for which it has a keyword."""
     import inspect
@@ -34,11 +39,11 @@ def _call_by_name(function, args, suffix="", derivatives=(), **optional):
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     derivatives, keywords = dict(derivatives), dict(args)
     for name, value in args.items():
-        derivative = derivatives.get(name)
-        if suffix and (name + suffix in parameters or (takes_any and name in derivatives)):
-            keywords[name + suffix] = derivative
+        derivative, keyword = derivatives.get(name), _keyword(name + suffix, args)
+        if suffix and (keyword in parameters or (takes_any and name in derivatives)):
+            keywords[keyword] = derivative
         elif derivative is not None and _holds_floats(value):
-            raise _no_derivative(function, name, f"has no keyword `{name}{suffix}`")
+            raise _no_derivative(function, name, f"has no keyword `{keyword}`")
     keywords.update({k: v for k, v in optional.items() if v is not None or k in parameters})
     leading = [keywords.pop(name) for name, p in parameters.items() if p.kind is p.POSITIONAL_ONLY]
     return function(*leading, **keywords)
@@ -124,7 +129,7 @@ class _Linearized:
             raise ImportError("`# adjgen: implicit` needs SciPy: pip install scipy") from error
 
         self.tangent, self.adjoint, self.jacobian, self.p = residual_tan, residual_adj, jacobian, p
-        self.name = residual_tan.__name__.removesuffix("_tan")
+        self.name = residual_tan.__name__.removesuffix("_tan").removesuffix("_implicit").lstrip("_")
         self.unknown = next(iter(inspect.signature(residual_tan).parameters))
         self.args = {self.unknown: p, **args}
         self.size = _as_vector(p, None).size
@@ -270,7 +275,7 @@ class _Linearized:
         import inspect
 
         rng, keywords = np.random.default_rng(0), inspect.signature(self.tangent).parameters
-        names = [name for name in self.args if name != self.unknown and name + "_dot" in keywords]
+        names = [name for name in list(self.args)[1:] if _keyword(name + "_dot", self.args) in keywords]
         inputs = {name: self.args[name] for name in names}
         return self.change(_each_number(lambda leaf, _: leaf * rng.uniform(0.5, 1.0, leaf.shape), inputs))
 
