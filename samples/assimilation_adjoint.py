@@ -91,6 +91,7 @@ def cost_adj(x, background, b_inverse, observations, r_inverse, *, return_hat, x
 
     # Reverse sweep
     result_hat = _only_seed(return_hat, result)
+    # return 0.5 * increment @ b_inverse @ increment + 0.5 * np.sum(misfit @ r_inverse * misfit)
     result_part_hat = np.sum(0.5 * result_hat)
     result_product_hat = _copied(_unbroadcast(result_hat, result_product))
     result_product_increment_hat = _unbroadcast(
@@ -556,7 +557,11 @@ class _Items(list):
         vars(twin).update(vars(self))
         return twin
 
-    __getattr__, __setattr__ = __getitem__, __setitem__
+    def __getattribute__(self, name):  # a field may be called `index` or `count`
+        is_field = name in super().__getattribute__("_names")
+        return self[name] if is_field else super().__getattribute__(name)
+
+    __setattr__ = __setitem__
 
 
 class _Entries(dict):

@@ -294,7 +294,11 @@ class _Items(list):
         vars(twin).update(vars(self))
         return twin
 
-    __getattr__, __setattr__ = __getitem__, __setitem__
+    def __getattribute__(self, name):  # a field may be called `index` or `count`
+        is_field = name in super().__getattribute__("_names")
+        return self[name] if is_field else super().__getattribute__(name)
+
+    __setattr__ = __setitem__
 
 
 class _Entries(dict):

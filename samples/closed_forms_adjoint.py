@@ -23,6 +23,7 @@ def solve_misfit_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
 
     # Reverse sweep
     result_hat = _only_seed(return_hat, result)
+    # return np.sum(np.log(1 + x ** 2))
     x_hat = 2 * x / (1 + x**2) * result_hat
     # x = np.linalg.solve(a, b)
     x_part_hat = np.linalg.solve(a.T, x_hat)
@@ -48,6 +49,7 @@ def mode_energy_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
 
     # Reverse sweep
     result_hat = _only_seed(return_hat, result)
+    # return x @ b @ x
     result_product_hat = _matmul_left(_unbroadcast(result_hat, result), x, result_product)
     x_hat = _unbroadcast(_matmul_right(_unbroadcast(result_hat, result), result_product, x), x)
     x_hat += _unbroadcast(_matmul_left(result_product_hat, b, x), x_hat)
@@ -371,7 +373,11 @@ class _Items(list):
         vars(twin).update(vars(self))
         return twin
 
-    __getattr__, __setattr__ = __getitem__, __setitem__
+    def __getattribute__(self, name):  # a field may be called `index` or `count`
+        is_field = name in super().__getattribute__("_names")
+        return self[name] if is_field else super().__getattribute__(name)
+
+    __setattr__ = __setitem__
 
 
 class _Entries(dict):

@@ -44,6 +44,7 @@ def rod_misfit_grad(power, heaters, target):
 
     # Reverse sweep
     result_hat = _unit(result_value)
+    # return np.mean((temperature - target) ** 2)
     temperature_hat = _unbroadcast(
         2 * (temperature - target) * (result_hat / np.size(_outline(temperature, target))), temperature
     )
@@ -85,6 +86,7 @@ def reactor_misfit_grad(power, heaters, target):
 
     # Reverse sweep
     result_hat = _unit(result_value)
+    # return np.mean((product - target) ** 2)
     product_hat = _unbroadcast(
         2 * (product - target) * (result_hat / np.size(_outline(product, target))), product
     )
@@ -119,6 +121,7 @@ def _rod_residual_implicit_adj(temperature, heat, *, return_hat, temperature_hat
 
     # Reverse sweep
     result_hat = _only_seed(return_hat, result)
+    # return 0.05 * curvature(temperature) - temperature ** 3 + heat
     result_curvature_hat = _unbroadcast(0.05 * result_hat, result_curvature)
     temperature_hat -= _unbroadcast(3 * temperature**2 * result_hat, temperature_hat)
     heat_hat += _unbroadcast(result_hat, heat_hat)
@@ -172,6 +175,7 @@ def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, h
     # Reverse sweep
     result_0_hat = _seed(return_hat[0], result_0)
     result_1_hat = _seed(return_hat[1], result_1)
+    # return rod_residual(temperature, heat) + 0.5 * rate, 0.01 * curvature(product) - product + rate
     result_1_curvature_hat = _unbroadcast(0.01 * result_1_hat, result_1_curvature)
     product_hat = _unbroadcast(-result_1_hat, product)
     rate_hat = _copied(_unbroadcast(result_1_hat, rate))
@@ -400,6 +404,11 @@ def _no_derivative(function, name, lacks):
     )
 
 
+def _keyword(wanted, args):
+    """The keyword of a dot or a hat. It gains an underscore if the function has a parameter of that name."""
+    return _keyword(wanted + "_", args) if wanted in args else wanted
+
+
 def _call_by_name(function, args, suffix="", derivatives=(), **optional):
     """Call `function` with `args`, and with those derivatives for which it has a keyword."""
     import inspect
@@ -408,11 +417,11 @@ def _call_by_name(function, args, suffix="", derivatives=(), **optional):
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     derivatives, keywords = dict(derivatives), dict(args)
     for name, value in args.items():
-        derivative = derivatives.get(name)
-        if suffix and (name + suffix in parameters or (takes_any and name in derivatives)):
-            keywords[name + suffix] = derivative
+        derivative, keyword = derivatives.get(name), _keyword(name + suffix, args)
+        if suffix and (keyword in parameters or (takes_any and name in derivatives)):
+            keywords[keyword] = derivative
         elif derivative is not None and _holds_floats(value):
-            raise _no_derivative(function, name, f"has no keyword `{name}{suffix}`")
+            raise _no_derivative(function, name, f"has no keyword `{keyword}`")
     keywords.update({k: v for k, v in optional.items() if v is not None or k in parameters})
     leading = [keywords.pop(name) for name, p in parameters.items() if p.kind is p.POSITIONAL_ONLY]
     return function(*leading, **keywords)
@@ -465,7 +474,7 @@ class _Linearized:
             raise ImportError("`# adjgen: implicit` needs SciPy: pip install scipy") from error
 
         self.tangent, self.adjoint, self.jacobian, self.p = residual_tan, residual_adj, jacobian, p
-        self.name = residual_tan.__name__.removesuffix("_tan")
+        self.name = residual_tan.__name__.removesuffix("_tan").removesuffix("_implicit").lstrip("_")
         self.unknown = next(iter(inspect.signature(residual_tan).parameters))
         self.args = {self.unknown: p, **args}
         self.size = _as_vector(p, None).size
@@ -611,7 +620,7 @@ class _Linearized:
         import inspect
 
         rng, keywords = np.random.default_rng(0), inspect.signature(self.tangent).parameters
-        names = [name for name in self.args if name != self.unknown and name + "_dot" in keywords]
+        names = [name for name in list(self.args)[1:] if _keyword(name + "_dot", self.args) in keywords]
         inputs = {name: self.args[name] for name in names}
         return self.change(_each_number(lambda leaf, _: leaf * rng.uniform(0.5, 1.0, leaf.shape), inputs))
 
@@ -906,7 +915,11 @@ class _Items(list):
         vars(twin).update(vars(self))
         return twin
 
-    __getattr__, __setattr__ = __getitem__, __setitem__
+    def __getattribute__(self, name):  # a field may be called `index` or `count`
+        is_field = name in super().__getattribute__("_names")
+        return self[name] if is_field else super().__getattribute__(name)
+
+    __setattr__ = __setitem__
 
 
 class _Entries(dict):

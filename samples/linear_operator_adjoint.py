@@ -21,6 +21,7 @@ def observe_adj(u, weight, *, return_hat, u_hat=None):
 
     # Reverse sweep
     result_hat = _only_seed(return_hat, result)
+    # return blurred[::2]
     blurred_hat = _zeros(u)
     blurred_hat[::2] += result_hat
     for i in reversed(range(1, len(u) - 1)):
@@ -266,7 +267,11 @@ class _Items(list):
         vars(twin).update(vars(self))
         return twin
 
-    __getattr__, __setattr__ = __getitem__, __setitem__
+    def __getattribute__(self, name):  # a field may be called `index` or `count`
+        is_field = name in super().__getattribute__("_names")
+        return self[name] if is_field else super().__getattribute__(name)
+
+    __setattr__ = __setitem__
 
 
 class _Entries(dict):

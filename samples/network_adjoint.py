@@ -28,6 +28,7 @@ def loss_grad(layers, x, labels):
 
     # Reverse sweep
     result_hat = _unit(result_value)
+    # return np.mean(np.log(np.sum(np.exp(z), axis=1)) - z[np.arange(len(labels)), labels])
     result_part = z[np.arange(len(labels)), labels]
     result_sum_hat = _unbroadcast(
         _spread(
@@ -315,7 +316,11 @@ class _Items(list):
         vars(twin).update(vars(self))
         return twin
 
-    __getattr__, __setattr__ = __getitem__, __setitem__
+    def __getattribute__(self, name):  # a field may be called `index` or `count`
+        is_field = name in super().__getattribute__("_names")
+        return self[name] if is_field else super().__getattribute__(name)
+
+    __setattr__ = __setitem__
 
 
 class _Entries(dict):

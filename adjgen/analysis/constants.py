@@ -49,7 +49,7 @@ class WithConstants(Mapping[str, Function]):
 
 def _lasting(found: Type, variable: Global) -> Type:
     """What still holds if the user sets the global to another value of the same sort."""
-    if found.kind in ("sparse", "dict"):
+    if found.kind == "sparse" or found.is_container:
         return some(found.kind)
     if isinstance(found.value, bytes):  # the mark of a library's object that has rules
         return found.but(aliases=frozenset())

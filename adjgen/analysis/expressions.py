@@ -8,8 +8,7 @@ from typing import Any
 from adjgen.analysis.state import State
 from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, item, op, operands_of
 from adjgen.ir.types import NOTHING
-from adjgen.rules.semantics import type_of
-from adjgen.rules.table import bind
+from adjgen.rules.semantics import is_elementwise, type_of
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "is": operator.is_, "is not": operator.is_not}
 RESULT_FIELDS = {
@@ -75,7 +74,7 @@ def _settled(node: Op) -> Expr:
                 and types[0] != NOTHING
             ):
                 return Const(name == "is not")
-    if any(is_sequence) and type_of(node).active and (call := bind(node)) and call.rule.elementwise:
+    if any(is_sequence) and "inert" not in kinds[:1] and type_of(node).active and is_elementwise(node):
         return node.map(lambda e: op("numpy.asarray", e) if type_of(e).kind in ("list", "tuple") else e)
     return node
 

@@ -116,10 +116,10 @@ class FunctionPrinter(Printer):
 
     def block(self, block: Block) -> Iterator[str]:
         commented: list[Stmt] = []
-        last = None
+        last: Origin | None = None
         for stmt in block:
             if isinstance(stmt, Comment) and stmt.is_heading:
-                self.quotes, self._commented = stmt.text == "Reverse sweep", set()
+                self.quotes, self._commented, last = stmt.text == "Reverse sweep", set(), None
             if stmt.origin and stmt.origin is not last and not isinstance(stmt, Activate):
                 commented += self.comments(stmt, stmt.origin, block)
             if isinstance(stmt, Loop) and stmt.snapshots and self.quotes:  # for a second differentiation

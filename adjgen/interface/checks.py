@@ -62,7 +62,7 @@ def _of_global(found: Global, doubtful: set[Global | None]) -> str:
         return _spec(found.type, None, Counter())
     if found in doubtful:
         return "number[...]"
-    return "sparse" if found.type.kind == "sparse" else ""
+    return found.type.kind if found.type.kind == "sparse" or found.type.is_container else ""
 
 
 def _of_parameter(entry: Entry, p: Name, sizes: Counter[Hashable], in_place: bool, is_doubtful: bool) -> str:

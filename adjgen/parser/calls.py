@@ -111,7 +111,7 @@ class Calls(Scope):
                     value.args,
                     value.keywords,
                 ).map(self.reified)
-            case Op("star"):
+            case Op("star" | "builtins.zip" | "builtins.enumerate"):
                 return value.map(self.reified)
         return value
 
@@ -138,6 +138,9 @@ class Calls(Scope):
         return self.invoke(callee, *self.arguments([], rest, node.keywords))
 
     def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if (entries := operands_of(owner, "table")) and name in ("keys", "values", "items"):
+            keys, values = op("list", *entries[::2]), self.display("list", list(entries[1::2]))
+            return {"keys": keys, "values": values}.get(name) or op("builtins.zip", keys, values)
         return self.operation("method." + name, [self.reified(owner), *args], keywords)
 
     def arguments(
@@ -196,6 +199,10 @@ class Calls(Scope):
             )
         if path in COMPILERS and args:
             return args[0]
+        if path in ("builtins.zip", "builtins.enumerate"):  # a loop may take functions from it
+            return Op(path, tuple(args), keywords)
+        if (made := self.collected(path, args, keywords)) is not None:
+            return made
         if path == "functools.partial":
             kept = Op("partial", tuple(args), keywords)
             return map_leaves(
@@ -226,6 +233,28 @@ class Calls(Scope):
         if (stored := as_store(node, self)) is not None:
             return stored
         return node
+
+    def collected(self, path: str, args: list[Expr], keywords: Keywords) -> Expr | None:
+        """`list(zip(a, b))` and the like, as the comprehensions that they are."""
+        kind, sources = path.removeprefix("builtins."), ("builtins.zip", "builtins.enumerate", "method.items")
+        if (
+            kind not in ("list", "tuple", "dict")
+            or keywords
+            or len(args) != 1
+            or not is_op(args[0], *sources)
+        ):
+            return None
+        if any(is_op(part, "star") for part in getattr(args[0], "args", ())):
+            return None
+        key, entry = Name("key"), Name("entry")
+        element, target = (
+            (op("pair", key, entry), op("tuple", key, entry)) if kind == "dict" else (entry, entry)
+        )
+        clause = op("for", target, op("resolved", args[0]))
+        made = self.comprehension(
+            op("comprehension", Const("{}" if kind == "dict" else "[]"), element, clause)
+        )
+        return op(path, made) if kind == "tuple" else made
 
     def bind(
         self, name: str, parameters: tuple[Parameter, ...], args: list[Expr], keywords: Keywords

@@ -11,7 +11,7 @@ from libcst.helpers import get_full_name_for_node
 from libcst.metadata import CodeRange, MetadataWrapper, PositionProvider
 
 from adjgen.errors import Place, Problem, Refusal
-from adjgen.ir.expressions import NONE, Expr, Name, Op, is_op, number, op
+from adjgen.ir.expressions import NONE, Expr, Name, Op, is_op, number, op, walk
 from adjgen.ir.printer import show
 from adjgen.ir.statements import Assign, Block, Do, If, Origin, Parameter, Return, Stmt, Temporaries, With
 from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
@@ -169,7 +169,9 @@ class Reader(ExpressionReader):
             if isinstance(pattern, cst.MatchOr):
                 tests = [test(element.pattern) for element in pattern.patterns]
                 return op("call", Name("any"), op("tuple", *tests))
-            if isinstance(pattern, cst.MatchValue | cst.MatchSingleton) and isinstance(subject, Name):
+            if isinstance(pattern, cst.MatchValue | cst.MatchSingleton) and not any(
+                is_op(node, "call") for node in walk(subject)
+            ):
                 return op(
                     "==" if isinstance(pattern, cst.MatchValue) else "is", subject, self.expr(pattern.value)
                 )
@@ -178,8 +180,13 @@ class Reader(ExpressionReader):
         if not cases:
             return ()
         first, origin = cases[0], self.origin(cases[0], "case ...:")
-        if isinstance(first.pattern, cst.MatchAs) and not (first.pattern.name or first.guard):
-            return (With(op("tuple"), self.suite(first.body)),)
+        if isinstance(first.pattern, cst.MatchAs) and not first.pattern.pattern:
+            name = first.pattern.name
+            body = self.suite(first.body)
+            if first.guard:
+                body = (If(self.expr(first.guard), body, self.cases(subject, cases[1:]), origin=origin),)
+            captured = (Assign(Name(identifier(name)), subject, origin=origin),) if name else ()
+            return (With(op("tuple"), (*captured, *body)),)
         chosen = (
             op("and", test(first.pattern), self.expr(first.guard)) if first.guard else test(first.pattern)
         )

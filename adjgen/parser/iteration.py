@@ -48,10 +48,10 @@ class Iteration:
 
     def sequence(self, source: Expr, target: Expr | None) -> Sequence:
         targets = (target and operands_of(target, "tuple", "list")) or ()
-        if (entries := operands_of(source, "table")) and entries[0] == Const(0):
+        if (entries := operands_of(source, "table")) and getattr(source, "keywords", ()):
             functions = source
             return Sequence(Const(len(entries) // 2), lambda k: self.scope.subscript(functions, k))
-        source = self.scope.reified(source)
+        source = source if is_op(source, "builtins.zip", "builtins.enumerate") else self.scope.reified(source)
         match source:
             case Op("builtins.list", (Op("method.values") as inner,)):
                 return self.sequence(inner, target)
@@ -94,7 +94,7 @@ class Iteration:
                 return Sequence(
                     op("builtins.len", keys), lambda k: op("tuple", item(keys, k), item(held, item(keys, k)))
                 )
-        return self.indexed(source, isinstance(target, Name) and target.id in self.keys)
+        return self.indexed(self.scope.reified(source), isinstance(target, Name) and target.id in self.keys)
 
     def indexed(self, source: Expr, may_be_keys: bool) -> Sequence:
         hint = f"{hint_of(source)}_items"

@@ -208,6 +208,10 @@ class Lowering(Objects):
         star = next((k for k, target in enumerate(targets) if is_op(target, "star")), None)
         if isinstance(value, Op) and value.op == "table":
             values = value.args[1::2]
+        elif is_op(value, "choice"):
+            values = tuple(self.subscript(value, Const(k)) for k in range(len(targets)))
+        elif (zipped := operands_of(value, "builtins.zip")) and (rows := operands_of(zipped[0], "star")):
+            values = self.columns(rows[0], len(targets)) if len(zipped) == 1 and star is None else None
         if values is None or star is not None or len(values) != len(targets):
             source = self.unpacked(self.settled(value), targets)
             for k, target in enumerate(targets):
@@ -226,6 +230,13 @@ class Lowering(Objects):
             self.emit(Assign(op("tuple", *targets), op("tuple", *values)))
         else:
             self.simultaneously(targets, list(values))
+
+    def columns(self, rows: Expr, count: int) -> tuple[Expr, ...]:
+        """`zip(*rows)`."""
+        row = Name("row")
+        clause = op("for", row, op("resolved", self.atom(self.reified(rows))))
+        lists = (op("comprehension", Const("[]"), item(row, k), clause) for k in range(count))
+        return tuple(op("builtins.tuple", self.comprehension(column)) for column in lists)
 
     def unpacked(self, value: Expr, targets: tuple[Expr, ...]) -> Expr:
         """A sequence whose items stay as they are while the targets are assigned."""

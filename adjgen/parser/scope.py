@@ -220,6 +220,10 @@ class Scope:
                 -len(items), len(items)
             ):
                 return items[int(index.value)]
+            case Op("choice", (test, first, second)):
+                return op("choice", test, self.subscript(first, index), self.subscript(second, index))
+            case Op("table", entries) if index in entries[::2] and isinstance(index, Const):
+                return entries[entries[::2].index(index) * 2 + 1]
             case Op("table", entries):
                 key = self.atom(index)
                 pairs = list(zip(entries[::2], entries[1::2]))
@@ -310,7 +314,7 @@ def _is_function(value: Expr) -> bool:
     return (
         value.path in RULES and value.module != "builtins"
         if isinstance(value, Global)
-        else is_op(value, "closure", "partial")
+        else is_op(value, "closure", "partial", "table")
     )
 
 

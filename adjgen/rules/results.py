@@ -183,8 +183,8 @@ def indexed(call: Bound) -> Type:
         return renamed(a.element, object())
     if a.kind == "unknown" and not isinstance(index, Const) and all(type_of(p).is_scalar for p in parts):
         # The items of a list need not be alike, so each is a symbol of its own.
-        whole = next(iter(a.shape)).rest if len(a.shape) == 1 else None
-        symbol = Part(whole.of, whole.number + len(parts)) if isinstance(whole, Axis) else None
+        sizes, whole = next(iter(a.shape)) if len(a.shape) == 1 else ((), None)
+        symbol = Part(whole.of, whole.number - len(sizes) + len(parts)) if isinstance(whole, Axis) else None
         return some(low=a.low, high=a.high, symbol=symbol).but(origins=a.origins)
     if a.kind == "sparse":
         return some()

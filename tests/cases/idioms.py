@@ -1,0 +1,108 @@
+"""Ways of writing that models from many fields have in common."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+RATES = {
+    "m": (lambda v: 0.1 * v, lambda v: np.exp(-v / 18)),
+    "h": (lambda v: 0.07 * np.exp(-v / 20), lambda v: 1 / (1 + v * v)),
+}
+WEIGHTS = [3.0]
+NODES, MASSES = np.polynomial.legendre.leggauss(3)
+
+
+def table_of_function_pairs(v):
+    gates = {key: a(v) / (a(v) + b(v)) for key, (a, b) in RATES.items()}
+    for key, (a, b) in RATES.items():
+        gates[key] += a(v) * gates[key] - b(v)
+    return gates, [f(v) * k for k, f in enumerate([np.sin, np.cos])]
+
+
+def example_table_of_function_pairs(rng):
+    return dict(v=1.3)
+
+
+def zipped(x, y):
+    rows = [(a * b, a + b, np.sin(a)) for a, b in list(zip(x, y))]
+    products, sums, _ = zip(*rows)
+    named = dict(zip("abc", x))
+    return np.array(products) * sum(sums), named["b"] * named["c"], list(enumerate(y))[1][1] ** 2
+
+
+def example_zipped(rng):
+    return dict(x=rng.standard_normal(3), y=rng.standard_normal(3))
+
+
+def percent_formatting(x):
+    print("%-8s %12.2f" % ("total", x.sum()))  # noqa: UP031
+    return x * x
+
+
+def example_percent_formatting(rng):
+    return dict(x=rng.standard_normal(3))
+
+
+class Surface(NamedTuple):
+    index: float
+    count: float
+    route: str = "oral"
+
+
+def fields_named_like_list_methods(surface, x):
+    match surface.route:
+        case "iv":
+            scale = x
+        case "oral":
+            scale = x * x
+        case other:
+            raise ValueError(f"unknown route {other!r}")
+    return surface.index * surface.count * scale
+
+
+def example_fields_named_like_list_methods(rng):
+    return dict(surface=Surface(1.5, 2.5), x=0.3)
+
+
+def globals_of_every_kind(x):
+    return np.sum(x**2 * WEIGHTS) + MASSES @ np.sin(x[0] * NODES)
+
+
+def example_globals_of_every_kind(rng):
+    return dict(x=rng.standard_normal(2))
+
+
+def update_through_a_slice(strain, state):
+    stress = state[:3]
+    for k in range(3):
+        stress[k] += strain[k] * state[3]
+    deviator = stress.copy()
+    deviator[:2] -= sum(stress[:2]) / 2
+    stress[:] = deviator * np.sqrt(np.dot(deviator[:2], deviator[:2]))
+    stress[:2] += state[3]
+    return stress.copy()
+
+
+def example_update_through_a_slice(rng):
+    return dict(strain=rng.standard_normal(3), state=rng.standard_normal(4))
+
+
+def list_of_views(a, s):
+    totals = []
+    for row in list(a):
+        totals.append(totals[-1] * row + s if totals else row)
+    return np.array(totals)
+
+
+def example_list_of_views(rng):
+    return dict(a=rng.standard_normal((3, 4)), s=0.3)
+
+
+def loop_over_a_display(u, v):
+    for field, sign in ((u, 1.0), (v, -1.0)):
+        field[0] = sign * field[-1] ** 2
+    return field * u
+
+
+def example_loop_over_a_display(rng):
+    return dict(u=rng.standard_normal(3), v=rng.standard_normal(3))
