@@ -94,7 +94,7 @@ def placed(name):
 
 
 def options(name):
-    if name.startswith("scipy.stats."):  # a distribution is listed once, with its methods
+    if name.rpartition(".")[0].startswith("scipy.stats."):  # a distribution is listed once, with its methods
         family = name.rpartition(".")[0] + "."
         return [other.removeprefix(family) for other in [*RULES, *COMPOSITES] if other.startswith(family)]
     parameters = ", ".join(form.parameters for form in reversed(list(forms_of(name))))
@@ -113,7 +113,7 @@ def sections(names, with_options):
 
 def page():
     names = {name for name in [*RULES, *COMPOSITES] if "." in name and name.split(".")[0] in LIBRARIES}
-    names -= {name for name in names if name.rpartition(".")[0] == "scipy.stats"}  # they only freeze
+    names -= {name for name in RULES if name.rpartition(".")[0] == "scipy.stats"}  # they only freeze
     differentiable = set(filter(is_differentiable, names))
     return "\n".join(
         [

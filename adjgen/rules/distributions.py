@@ -145,3 +145,5 @@ variant(" ".join(f"method.{name}" for name in METHODS.split()) + "(frozen, x)", 
 composite("scipy.stats.multivariate_normal.logpdf", "statistics", "multivariate_normal_logpdf")
 composite("scipy.stats.multivariate_normal.pdf", "statistics", "multivariate_normal_pdf")
 composite("scipy.stats.dirichlet.logpdf", "statistics", "dirichlet_logpdf")
+for _name in ("zscore", "entropy", "gmean"):
+    composite(f"scipy.stats.{_name}", "statistics", _name)

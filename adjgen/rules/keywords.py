@@ -25,9 +25,15 @@ _keyword("concatenate concat stack hstack vstack", "dtype", "np.asarray(plain, d
 _keyword("linspace logspace geomspace", "axis", "np.moveaxis(plain, 0, axis)")
 _keyword("prod nanprod", "initial", "initial * plain")
 _keyword("quantile nanquantile percentile nanpercentile", "method", "plain", "linear")
-_keyword("meshgrid", "copy", "plain", True)
+_keyword("meshgrid nan_to_num", "copy", "plain", True)
 variant(
     "numpy.cumulative_sum(a, *, axis=None, include_initial)",
     "np.insert(np.cumsum(a, axis=axis), np.zeros(int(include_initial), int), 0.0, axis=axis)",
 )
 variant("numpy.polyint(p, *, k)", "np.append(np.polyint(p)[:-1], k)")
+variant(
+    "numpy.amax(*args, where, **options)", lambda call: Op("numpy.max", call.node.args, call.node.keywords)
+)
+variant(
+    "numpy.amin(*args, where, **options)", lambda call: Op("numpy.min", call.node.args, call.node.keywords)
+)

@@ -171,7 +171,7 @@ same_as(
 )
 for _name in ("convolve2d", "correlate2d"):
     composite(f"scipy.signal.{_name}", "filters", _name)
-for _name in "convolve correlate convolve1d correlate1d laplace gaussian_filter gaussian_filter1d uniform_filter uniform_filter1d".split():
+for _name in "convolve correlate convolve1d correlate1d laplace sobel gaussian_filter gaussian_filter1d uniform_filter uniform_filter1d".split():
     composite(f"scipy.ndimage.{_name}", "filters", _name)
 for _name in "detrend hilbert savgol_filter sosfilt filtfilt".split():
     composite(f"scipy.signal.{_name}", "signals", _name)
@@ -264,7 +264,7 @@ nonlinear(
     lambda _: ROOTS,
     c="-np.polyval(np.flip(dot), ans) / np.polyval(np.polyder(np.flip(c)), ans)",
 )
-for _path in "poly1d polynomial.polynomial.polyfromroots polynomial.polynomial.polyfit polynomial.chebyshev.chebfit polynomial.legendre.legfit".split():
+for _path in "poly1d polynomial.Polynomial polynomial.polynomial.polyval2d polynomial.polynomial.polyfromroots polynomial.polynomial.polyfit polynomial.chebyshev.chebfit polynomial.legendre.legfit".split():
     composite(f"numpy.{_path}", "polynomials", _path.rpartition(".")[2])
 FAMILIES = {
     "polynomial": "poly",
@@ -324,6 +324,10 @@ def _distances(call: Bound) -> str:
 
 same_as("scipy.spatial.distance.cdist(XA, XB, metric='euclidean', *, p=2)", _distances)
 same_as("scipy.spatial.distance.pdist(X, metric='euclidean', *, p=2)", _distances)
+for _name in ("euclidean", "sqeuclidean", "cityblock", "cosine"):
+    same_as(
+        f"scipy.spatial.distance.{_name}(u, v)", METRICS[_name].format(u="np.asarray(u)", v="np.asarray(v)")
+    )
 # A tangent need not be symmetric, so it must not be checked.
 nonlinear(
     "scipy.spatial.distance.squareform(X, force='no', checks=True)", of_rank(None), X="_squareform(dot)"

@@ -6,7 +6,7 @@ from adjgen.ir.types import COMPLEX, FLOAT
 from adjgen.rules.define import elementwise
 from adjgen.rules.forms import always, refuse
 from adjgen.rules.reductions import AXES, log_total
-from adjgen.rules.results import as_number, fixed, pointwise, promoted, reduced, shaped
+from adjgen.rules.results import as_number, fixed, pointwise, promoted, reduced, several, shaped
 from adjgen.rules.table import Bound, Formula, constant, nonlinear, rule
 
 ORDER = refuse("the order or shape parameter of this special function")
@@ -108,6 +108,9 @@ _special("k0e(x)", x="ans - S.k1e(x)")
 _special("k1e(x)", x="ans - S.k0e(x) - ans / x")
 for _name in ("jv", "jn", "yv", "yn"):
     _special(f"{_name}(v, x)", v=ORDER, x=f"(S.{_name}(v - 1, x) - S.{_name}(v + 1, x)) / 2")
+for _name in ("scipy.special.hankel1", "scipy.special.hankel2"):
+    _slope = f"({_name}(v - 1, z) - {_name}(v + 1, z)) / 2"
+    elementwise(f"{_name}(v, z)", pointwise(COMPLEX), v=ORDER, z=_slope, cheap=False)
 _special("iv(v, x)", v=ORDER, x="(S.iv(v - 1, x) + S.iv(v + 1, x)) / 2")
 _special("kv kn(v, x)", v=ORDER, x="-(S.kv(v - 1, x) + S.kv(v + 1, x)) / 2")
 _special("kve(v, x)", v=ORDER, x="ans - (S.kve(v - 1, x) + S.kve(v + 1, x)) / 2")
@@ -125,6 +128,21 @@ _special("exp1(x)", x="-np.exp(-x) / x")
 _special("expi(x)", x="np.exp(x) / x")
 _special("ellipk(m)", m="math.pi / 8 * S.hyp2f1(1.5, 1.5, 2, m)")
 _special("ellipe(m)", m="-math.pi / 8 * S.hyp2f1(0.5, 1.5, 2, m)")
+_special("expn(n, x)", n=ORDER, x="-np.where(n == 0, (1 + 1 / x) * ans, S.expn(abs(n - 1), x))")
+_special("exprel(x)", x="S.hyp1f1(2, 3, x) / 2")
+_special("spence(z)", z="-S.hyp2f1(1, 1, 2, 1 - z)")
+elementwise("scipy.special.lambertw(z, k=0)", pointwise(COMPLEX), z="np.exp(-ans) / (1 + ans)", cheap=False)
+PAIR = several(pointwise(FLOAT), pointwise(FLOAT))
+nonlinear("scipy.special.sici(x)", PAIR, x="(np.sinc(x / math.pi) * dot, np.cos(x) / x * dot)")
+nonlinear(
+    "scipy.special.fresnel(z)", PAIR, z="(np.sin(math.pi / 2 * z**2) * dot, np.cos(math.pi / 2 * z**2) * dot)"
+)
+nonlinear(
+    "scipy.special.airy(z)",
+    several(*[pointwise(FLOAT)] * 4),
+    z="(ans[1] * dot, z * ans[0] * dot, ans[3] * dot, z * ans[2] * dot)",
+)
+_special("eval_laguerre(n, x)", n=ORDER, x="-S.eval_genlaguerre(abs(n - 1), 1, x) * (n > 0)")
 _special("hyp1f1(a, b, x)", a=ORDER, b=ORDER, x="a / b * S.hyp1f1(a + 1, b + 1, x)")
 _special("hyp2f1(a, b, c, x)", a=ORDER, b=ORDER, c=ORDER, x="a * b / c * S.hyp2f1(a + 1, b + 1, c + 1, x)")
 _special("eval_legendre(n, x)", n=ORDER, x="S.eval_gegenbauer(abs(n - 1), 1.5, x) * (n > 0)")

@@ -48,6 +48,7 @@ FILTERS = [
         f"scipy.ndimage.convolve(m, a, mode={mode!r}), scipy.ndimage.laplace(a, mode={mode!r})"
         for mode in BOUNDARIES
     ),
+    "scipy.ndimage.sobel(a), scipy.ndimage.sobel(cube, 0, mode='constant', cval=s)",
     "scipy.signal.detrend(a), scipy.signal.detrend(a, 0, 'constant'), scipy.signal.detrend(z)",
     "scipy.signal.hilbert(x), scipy.signal.hilbert(a, axis=0), scipy.signal.hilbert(wave, 8)",
     "scipy.signal.savgol_filter(a.ravel(), 5, 2), scipy.signal.savgol_filter(a.ravel(), 4, 2, 1, s)",
@@ -69,6 +70,7 @@ POLYNOMIALS = [
     ),
     *(f"np.polynomial.{name}der(a), np.polynomial.{name}vander(x, n)" for name in SERIES),
     "np.polymul(x, v), np.polymul(z, [s, 1.0]), np.polyint(v, k=s), np.poly1d(v)(a), np.poly1d([s, 2.0])(t)",
+    "np.polynomial.Polynomial(v)(a), np.polynomial.polynomial.polyval2d(x, y, a)",
     "np.roots(x), np.roots([s, 3.0, t]), np.roots(z), np.polynomial.polynomial.polyroots(x)",
     "np.polynomial.polynomial.polyfromroots(x), np.polynomial.polynomial.polyfit(x, a.T, 2, w=y)",
     "np.polynomial.chebyshev.chebfit(x, y, 2), np.polynomial.legendre.legfit(x, y, 1)",
@@ -84,6 +86,7 @@ BINS = [
         for metric in METRICS
     ),
     "scipy.spatial.distance.cdist(a, a), scipy.spatial.distance.cdist(a, m, 'minkowski', p=3)",
+    ", ".join(f"scipy.spatial.distance.{metric}(x, y)" for metric in METRICS if metric != "chebyshev"),
     "scipy.spatial.distance.squareform(v), scipy.spatial.distance.squareform(m, checks=False)",
 ]
 CASES = CALCULUS + FILTERS + POLYNOMIALS + BINS

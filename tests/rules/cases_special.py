@@ -7,12 +7,12 @@ INPUTS = {"counts": np.array([0, 1, 3, 2])}
 UNARY = """
     erf erfc erfi erfcx erfinv erfcinv dawsn ndtr log_ndtr ndtri wofz gamma gammaln rgamma factorial digamma
     expit log_expit logit softplus log1p expm1 exp10 cbrt entr j0 y0 i0 k0 j1 y1 i1 k1 i0e i1e k0e k1e exp1 expi
-    ellipk ellipe
+    ellipk ellipe exprel spence lambertw sici fresnel airy
 """
 BINARY = "owens_t beta betaln poch binom xlogy xlog1py rel_entr kl_div huber pseudo_huber"
 ORDERED = """
     polygamma zeta gammainc gammaincc gammaincinv jv jn yv yn iv kv kve ive spherical_jn spherical_yn
-    spherical_in spherical_kn eval_legendre eval_chebyt eval_hermite
+    spherical_in spherical_kn eval_legendre eval_chebyt eval_hermite eval_laguerre expn hankel1 hankel2
 """
 SPECIAL = [
     *(f"S.{name}(x)" for name in UNARY.split() if hasattr(scipy.special, name)),
@@ -21,6 +21,7 @@ SPECIAL = [
     "S.erf(z), S.gamma(z), S.loggamma(z), S.jv(1.5, z), S.ive(1, z), S.wofz(z)",
     "S.log_ndtr(-50 * x), S.i0e(-x), S.i1e(-x), S.j1(x - x) + x, np.i0(x)",
     "S.eval_legendre(counts, x), S.eval_chebyt(counts, x), S.eval_hermite(counts, x)",
+    "S.eval_laguerre(counts, x), S.expn(counts, x), S.lambertw(z, -1), S.exprel(x - x[0])",
     "S.xlogy(counts, counts * x), S.entr(counts * x), S.rel_entr(counts * x, counts * y)",
     "S.betainc(2, 1.5, x), S.betaincinv(2, 1.5, x), S.multigammaln(x + 2, n)",
     "S.hyp1f1(1.5, 2, x), S.hyp2f1(0.5, 1, 2.5, x)",
@@ -63,6 +64,7 @@ DISTRIBUTIONS = [
     "D.multivariate_normal.logpdf(a, x, spd), D.multivariate_normal.pdf(y, mean=x, cov=spd)",
     "D.multivariate_normal.logpdf(a, x, y), D.multivariate_normal.logpdf(x, s, t)",
     "D.multivariate_normal.logpdf(x, cov=spd), D.multivariate_normal.logpdf(x, y)",
+    "D.zscore(x), D.zscore(a, axis=1, ddof=1), D.entropy(a), D.entropy(x, y, base=2), D.gmean(a, axis=1)",
     "D.dirichlet.logpdf(x / np.sum(x), y), D.dirichlet.logpdf(a / 4, y)",
 ]
 

@@ -7,6 +7,7 @@ import scipy.linalg
 from scipy.interpolate import CubicSpline, UnivariateSpline, interp1d
 
 import adjgen
+from adjgen.errors import Refusal
 
 KNOTS = np.array([0.0, 0.3, 0.45, 0.7, 1.0])
 HEIGHTS = np.sin(4 * KNOTS)
@@ -78,3 +79,32 @@ def test_a_point_outside_the_table_is_an_error():
 
     with pytest.raises(ValueError, match="x_new is .* range"):
         adjgen.jacobian(outside)(POINT)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "np.putmask(z, z > 0.5, x)",
+        "np.place(z, z > 0.5, x)",
+        "np.multiply.at(z, [0, 0], x[:2])",
+        "np.put(z, [7], x[0], mode='clip')",
+        "np.nan_to_num(z, copy=False)",
+        "scipy.ndimage.gaussian_filter(x, 1.0, output=z)",
+        "operator.iadd(z, x)",
+    ],
+)
+def test_a_call_that_writes_its_argument_is_not_dropped(statement):
+    source = f"import operator, numpy as np, scipy.ndimage\ndef f(x):\n    z = x * x\n    {statement}\n    return z\n"
+    with pytest.raises(Refusal, match="cannot differentiate"):
+        adjgen.generate(source)
+
+
+def masked_in_place(x):
+    weights = np.arange(5.0)
+    np.putmask(weights, weights > 2, -1.0)
+    np.maximum.at(weights, [0, 0], [0.5, 0.7])
+    return weights * x
+
+
+def test_a_passive_write_takes_place():
+    np.testing.assert_array_equal(adjgen.jacobian(masked_in_place)(POINT), np.diag([0.7, 1, 2, -1, -1]))

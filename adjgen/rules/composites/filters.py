@@ -115,3 +115,11 @@ def uniform_filter1d(
 def uniform_filter(input: Array, size: Array = 3, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
     box = np.ones(np.broadcast_to(size, (np.ndim(input),)), np.float32)
     return correlate(input, box, mode=mode, cval=cval) / box.size
+
+
+def sobel(input: Array, axis: int = -1, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+    image = correlate1d(input, np.array([-1, 0, 1], np.int8), axis, mode=mode, cval=cval)
+    for other in range(np.ndim(input)):
+        if other != axis % np.ndim(input):
+            image = correlate1d(image, np.array([1, 2, 1], np.int8), other, mode=mode, cval=cval)
+    return image

@@ -52,3 +52,20 @@ def poly1d(c_or_r: Array, *, library: Any = np.poly1d) -> Any:
         return np.polyval(coefficients, val)
 
     return polynomial
+
+
+def polyval2d(x: Array, y: Array, c: Array) -> Array:
+    rows = np.polynomial.polynomial.polyval(x, c)
+    total = np.zeros(np.shape(x))
+    for k in reversed(range(len(rows))):
+        total = total * y + rows[k]
+    return total
+
+
+def Polynomial(coef: Array, *, library: Any = np.polynomial.Polynomial) -> Any:
+    coefficients = np.array(coef, ndmin=1)
+
+    def polynomial(arg: Array, *, original: Any = functools.partial(library, coefficients)) -> Array:
+        return np.polynomial.polynomial.polyval(arg, coefficients)
+
+    return polynomial

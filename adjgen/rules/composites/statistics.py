@@ -30,11 +30,23 @@ def variables_in_rows(m: Array, y: Array, rowvar: bool) -> Array:
     return rows
 
 
-def cov(m: Array, y: Array = None, rowvar: bool = True, bias: bool = False, ddof: Any = None) -> Array:
+def cov(
+    m: Array,
+    y: Array = None,
+    rowvar: bool = True,
+    bias: bool = False,
+    ddof: Any = None,
+    *,
+    aweights: Array = None,
+) -> Array:
     rows = variables_in_rows(m, y, rowvar)
-    centred = rows - np.mean(rows, axis=1, keepdims=True)
     lost = (0 if bias else 1) if ddof is None else int(ddof)
-    return np.squeeze(centred @ np.conj(centred).T / (rows.shape[1] - lost))
+    if aweights is None:
+        centred = rows - np.mean(rows, axis=1, keepdims=True)
+        return np.squeeze(centred @ np.conj(centred).T / (rows.shape[1] - lost))
+    shares = np.asarray(aweights) / np.sum(aweights)
+    centred = rows - np.sum(shares * rows, axis=1, keepdims=True)
+    return np.squeeze(centred @ np.conj(shares * centred).T / (1 - lost * np.sum(shares**2)))
 
 
 def corrcoef(x: Array, y: Array = None, rowvar: bool = True) -> Array:
@@ -68,3 +80,20 @@ def dirichlet_logpdf(x: Array, alpha: Array) -> Array:
         x = np.concatenate((x, 1 - np.sum(x, axis=0, keepdims=True)))
     log_beta = np.sum(scipy.special.gammaln(alpha)) - scipy.special.gammaln(np.sum(alpha))
     return np.squeeze(np.sum(scipy.special.xlogy(alpha - 1, x.T), axis=-1)) - log_beta
+
+
+def zscore(a: Array, axis: Any = 0, ddof: int = 0) -> Array:
+    return (np.asarray(a) - np.mean(a, axis, keepdims=True)) / np.std(a, axis, ddof=ddof, keepdims=True)
+
+
+def gmean(a: Array, axis: Any = 0) -> Array:
+    return np.exp(np.mean(np.log(np.asarray(a)), axis))
+
+
+def entropy(pk: Array, qk: Array = None, base: Array = None, axis: int = 0) -> Array:
+    if qk is None:
+        terms = scipy.special.entr(np.asarray(pk) / np.sum(pk, axis, keepdims=True))
+    else:
+        p, q = np.broadcast_arrays(pk, qk)
+        terms = scipy.special.rel_entr(p / np.sum(p, axis, keepdims=True), q / np.sum(q, axis, keepdims=True))
+    return np.sum(terms, axis) if base is None else np.sum(terms, axis) / np.log(base)
