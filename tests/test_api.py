@@ -15,6 +15,7 @@ import pytest
 from numpy import sin as sine
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.interpolate import CubicSpline
 from scipy.sparse.linalg import spsolve
 
 import adjgen
@@ -317,6 +318,7 @@ class Spring:
 LAWS = {"wave": np.sin, "cubic": energy}
 SPARSE = sparse.csr_matrix(A.T @ A)
 SPRING, TAIL, WEIGHTS = Spring(2.0), slice(1, None), [1.0, 3.0]
+SPLINE = CubicSpline([0, 1, 2, 3], [0.0, 1.0, 5.0, 4.0])
 CALLS, STATE = 0.0, np.zeros(1)
 
 
@@ -331,8 +333,19 @@ CALLS, STATE = 0.0, np.zeros(1)
         (lambda x, a: np.sum(spsolve((x[0] * a + sparse.diags(x)).tocsc(), a * x)), (SPARSE,)),
         (Spring(2.0).energy, ()),
         (lambda x: SPRING.stiffness * np.sum(x[TAIL] ** 2 * WEIGHTS), ()),
+        (lambda x: np.sum(SPLINE(x)), ()),
     ],
-    ids=["tuple", "dataclass", "table", "own table", "sparse global", "sparse argument", "method", "objects"],
+    ids=[
+        "tuple",
+        "dataclass",
+        "table",
+        "own table",
+        "sparse global",
+        "sparse argument",
+        "method",
+        "objects",
+        "spline",
+    ],
 )
 def test_live_values_keep_their_kind(f, arguments):
     differences = [(f(X + h, *arguments) - f(X - h, *arguments)) / 2e-6 for h in 1e-6 * np.eye(3)]

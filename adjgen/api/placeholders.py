@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from adjgen.rules.interpolators import CURVES
+
 # A loop's variable is one of which the pipeline assumes nothing.
 PRELUDE = """
 import dataclasses as _dataclasses, numpy as _numpy, typing as _typing
@@ -15,19 +17,20 @@ for _unknown in (): pass"""
 LITERALS = {bool: "False", int: "0", float: "0.0", complex: "0j", str: "''", dict: "{}"}
 
 
-def placeholder(value: Any) -> str:
-    """An expression of the same type and shape."""
-    if type(value) in LITERALS:
-        return LITERALS[type(value)]
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-        return f"_numpy.zeros({value.shape}, dtype=_numpy.{value.dtype.name})"
-    if isinstance(value, np.number):
-        return f"_numpy.{value.dtype.name}(0)"
+def placeholder(name: str, value: Any) -> str:
+    """Statements that bind `name` to something of the same type and shape."""
+    kind = type(value).__name__
     if is_sparse(value):
-        return (
-            f"_sparse.csr_{'matrix' if type(value).__name__.endswith('_matrix') else 'array'}({value.shape})"
-        )
-    return "_unknown"
+        maker = "csr_matrix" if kind.endswith("_matrix") else "csr_array"
+        return f"from scipy.sparse import {maker} as _{maker}\n{name} = _{maker}({value.shape})"
+    if type(value).__module__.startswith("scipy.interpolate") and f"scipy.interpolate.{kind}" in CURVES:
+        # One class stands for all, since the data is passive and only the kind matters.
+        return f"from scipy.interpolate import PPoly as _PPoly\n{name} = _PPoly(_unknown, _unknown)"
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
+        return f"{name} = _numpy.zeros({value.shape}, dtype=_numpy.{value.dtype.name})"
+    if isinstance(value, np.number):
+        return f"{name} = _numpy.{value.dtype.name}(0)"
+    return f"{name} = {LITERALS.get(type(value), '_unknown')}"
 
 
 def is_sparse(value: Any) -> bool:

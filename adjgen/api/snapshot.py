@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from adjgen.api.definition import Definition, NoSource, default_name, read_definition
-from adjgen.api.placeholders import PRELUDE, is_sparse, placeholder, record_class
+from adjgen.api.placeholders import PRELUDE, placeholder, record_class
 from adjgen.checker.loading import is_library_file
 
 _MISSING = object()
@@ -151,8 +151,7 @@ class Snapshot:
                 lines.append(code)
             else:
                 self.data[module][name] = value
-                lines += ["import scipy.sparse as _sparse"] * is_sparse(value)
-                lines.append(f"{name} = {placeholder(value)}")
+                lines.append(placeholder(name, value))
         return "\n".join([*lines, ""])
 
     def _code(self, name: str, value: Any, attributes: frozenset[str]) -> str | None:
