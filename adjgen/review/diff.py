@@ -20,6 +20,7 @@ from adjgen.review.statements import (
     Statement,
     compare,
     forward_name,
+    is_copy,
     is_quoted_by,
     is_tangent,
     read_statements,
@@ -181,10 +182,9 @@ def _cause(line: Line, changes: list[Row]) -> Row | None:
     # Its own function's statements go first. Another's may stand here too, where a helper was inlined.
     candidates.sort(key=lambda candidate: (not candidate[0], candidate[1].sign != line.sign))
     for is_own, forward, row in candidates:
-        is_copy = forward.statement.meaning == generated.meaning
         is_signature = not forward.statement.position and not generated.position
         is_quoted = generated.quote and is_quoted_by(forward.statement, generated.quote)
-        if is_quoted or (is_own and (is_copy or is_signature)):
+        if is_quoted or (is_own and (is_copy(generated, forward.statement) or is_signature)):
             return row
     return None
 

@@ -67,6 +67,14 @@ def is_quoted_by(statement: Statement, quote: str) -> bool:
     return whole.startswith(start) if quote.endswith(" ...") else whole == start
 
 
+def is_copy(generated: Statement, forward: Statement) -> bool:
+    """Whether a forward sweep repeats the statement. It keeps what the function returns in `result`."""
+    kept = re.sub(r"^return\b", "result =", forward.text)
+    return generated.meaning == forward.meaning or (
+        kept != forward.text and _squashed(kept) == _squashed(generated.text)
+    )
+
+
 def _squashed(code: str) -> str:
     return re.sub(r"#.*|[\s\\()'\",:]", "", code)
 

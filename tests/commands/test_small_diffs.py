@@ -11,7 +11,7 @@ import pytest
 
 from adjgen import header
 from adjgen.pipeline import compile_module
-from adjgen.review.statements import compare, is_quoted_by, read_statements
+from adjgen.review.statements import compare, is_copy, is_quoted_by, read_statements
 
 SAMPLES = sorted((Path(__file__).parents[2] / "samples").rglob("*_adjoint.py"))
 EDITS_PER_SAMPLE = 3
@@ -93,7 +93,7 @@ def test_an_edit_changes_only_the_lines_derived_from_its_statement(adjoint):
         strays = [
             statement.text
             for statement in changed
-            if not any(is_quoted_by(v, statement.quote) or v.meaning == statement.meaning for v in versions)
+            if not any(is_quoted_by(v, statement.quote) or is_copy(statement, v) for v in versions)
         ]
         assert not strays, "\n".join([original, *strays])
 
