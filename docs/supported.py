@@ -45,10 +45,10 @@ A few arguments have no derivative, and are refused if they are active: the orde
 the shape parameter of a `cdf` or `ppf`, the level of a quantile, and the parameters of a random draw other
 than those of `normal`, `lognormal`, `uniform` and `exponential`.
 
-An interpolator is differentiated where it is called: `f = CubicSpline(x, y)`, then `f(t)`. `interp1d`
-(but for `kind="quadratic"` and orders given as numbers), `CubicSpline` and the linear `RegularGridInterpolator` take active
-data as well as active points. The others take active points, and passive data of one dimension.
-`map_coordinates` needs `order=1`. Root finders, optimisers and adaptive integrators are refused, with
+An interpolator is differentiated where it is called: `f = CubicSpline(x, y)`, then `f(t)`. `interp1d`,
+`CubicSpline` and the linear `RegularGridInterpolator` take active data as well as active points. The others,
+and `interp1d` with `kind="quadratic"` or a numeric order, take active points and passive, one-dimensional
+data. `map_coordinates` needs `order=1`. Root finders, optimisers and adaptive integrators are refused, with
 what to write instead.
 
 ## Kinks and ties

@@ -55,7 +55,7 @@ def poly1d(c_or_r: Array, *, library: Any = np.poly1d) -> Any:
 
 
 def polyval2d(x: Array, y: Array, c: Array) -> Array:
-    rows = np.polynomial.polynomial.polyval(x, c)
+    rows: Array = np.polynomial.polynomial.polyval(x, c)
     total = np.zeros(np.shape(x))
     for k in reversed(range(len(rows))):
         total = total * y + rows[k]
