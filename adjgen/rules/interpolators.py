@@ -14,7 +14,7 @@ CURVE = some().but(value=b"curve")  # a value that no test can meet marks an int
 _WITH_COMPOSITES = "interp1d CubicSpline"
 _OTHERS = """
     PchipInterpolator Akima1DInterpolator CubicHermiteSpline UnivariateSpline InterpolatedUnivariateSpline
-    make_interp_spline BSpline PPoly
+    LSQUnivariateSpline make_interp_spline BSpline PPoly
 """
 CURVES = [f"scipy.interpolate.{name}" for name in (_WITH_COMPOSITES + _OTHERS).split()]
 DATA = refuse("the data of this interpolator", "use `CubicSpline` or `interp1d`, or keep the data passive")
