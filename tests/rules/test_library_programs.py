@@ -1,5 +1,7 @@
 """What a table of expressions cannot show: objects that are kept, and None in variables."""
 
+import runpy
+
 import numpy as np
 import pytest
 import scipy.integrate
@@ -8,6 +10,8 @@ from scipy.interpolate import CubicSpline, UnivariateSpline, interp1d
 
 import adjgen
 from adjgen.errors import Refusal
+from adjgen.options import Options, Request
+from adjgen.pipeline import compile_module
 
 KNOTS = np.array([0.0, 0.3, 0.45, 0.7, 1.0])
 HEIGHTS = np.sin(4 * KNOTS)
@@ -108,3 +112,18 @@ def masked_in_place(x):
 
 def test_a_passive_write_takes_place():
     np.testing.assert_array_equal(adjgen.jacobian(masked_in_place)(POINT), np.diag([0.7, 1, 2, -1, -1]))
+
+
+@pytest.mark.parametrize("maker", ["interp1d", "CubicSpline", "PchipInterpolator"])
+def test_a_table_at_the_top_level_of_a_file(maker, tmp_path, monkeypatch):
+    path = tmp_path / f"table_of_{maker}.py"
+    path.write_text(
+        f"from scipy.interpolate import {maker}\n"
+        f"TABLE = {maker}([0.0, 0.4, 0.7, 1.0], [1.0, -1.0, 0.5, 2.0])\n"
+        "def f(x):\n    return TABLE(x)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    names, f = {}, runpy.run_path(str(path))["f"]
+    exec(compile_module(Request(path, Options())).body, names)
+    found = names["f_adj"](POINT, return_hat=np.ones(5))["x"]
+    np.testing.assert_allclose(found, (f(POINT + 1e-6) - f(POINT - 1e-6)) / 2e-6, rtol=1e-6)
