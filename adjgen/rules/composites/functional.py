@@ -76,11 +76,11 @@ def fromfunction(function: Function, shape: Any, *, dtype: Any = float) -> Array
     return function(*np.indices(shape, dtype))
 
 
-def vectorize(pyfunc: Function, otypes: Any = None, *, library: Any = np.vectorize) -> Function:
-    """`library` and `original` work as they do in `interpolation.py`."""
+def vectorize(pyfunc: Function, otypes: Any = None) -> Function:
+    """`original` works as it does in `interpolation.py`."""
 
     def vectorized(
-        *arrays: Array, original: Any = functools.partial(library, pyfunc, otypes), **options: Any
+        *arrays: Array, original: Any = functools.partial(np.vectorize, pyfunc, otypes), **options: Any
     ) -> Array:
         shape = np.broadcast_shapes(*[np.shape(array) for array in arrays])
         values = each_element(functools.partial(pyfunc, **options), shape, *arrays)

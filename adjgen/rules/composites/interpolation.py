@@ -1,7 +1,6 @@
 """SciPy's interpolators, as closures over plain arrays.
 
 The parameter `original` of each closure says how to make the library's own object, for any use but a call.
-The parameter `library` holds a function, which keeps a call on passive data from being left to SciPy.
 """
 
 # ruff: noqa: B008
@@ -94,7 +93,6 @@ def interp1d(
     bounds_error: Any = None,
     fill_value: Any = np.nan,
     assume_sorted: bool = False,
-    library: Any = scipy.interpolate.interp1d,
 ) -> Function:
     order = np.arange(len(x)) if assume_sorted else np.argsort(x, kind="stable")
     knots, rows = 1.0 * np.take(x, order), 1.0 * np.moveaxis(np.take(y, order, axis), axis, -1)
@@ -103,7 +101,7 @@ def interp1d(
     options = {"kind": kind, "axis": axis, "bounds_error": bounds_error, "fill_value": fill_value}
 
     def interpolated(
-        x_new: Array, *, original: Any = functools.partial(library, knots, data, **options)
+        x_new: Array, *, original: Any = functools.partial(scipy.interpolate.interp1d, knots, data, **options)
     ) -> Array:
         points = np.asarray(x_new)
         if kind == "linear" or kind == "slinear":
@@ -142,8 +140,6 @@ def CubicSpline(
     axis: int = 0,
     bc_type: Any = "not-a-knot",
     extrapolate: Any = None,
-    *,
-    library: Any = scipy.interpolate.CubicSpline,
 ) -> Function:
     knots, rows = 1.0 * np.asarray(x), 1.0 * np.moveaxis(y, axis, -1)
     if np.any(np.diff(knots) <= 0):
@@ -159,7 +155,10 @@ def CubicSpline(
     )
 
     def spline(
-        x: Array, nu: int = 0, *, original: Any = functools.partial(library, knots, data, **options)
+        x: Array,
+        nu: int = 0,
+        *,
+        original: Any = functools.partial(scipy.interpolate.CubicSpline, knots, data, **options),
     ) -> Array:
         points = np.asarray(x)
         if outside == "periodic":
@@ -214,16 +213,18 @@ def RegularGridInterpolator(
     method: str = "linear",
     bounds_error: bool = True,
     fill_value: Any = np.nan,
-    *,
-    library: Any = scipy.interpolate.RegularGridInterpolator,
 ) -> Function:
     def on_grid(
         xi: Array,
         *,
-        original: Any = functools.partial(library, points, values, method, bounds_error, fill_value),
+        original: Any = functools.partial(
+            scipy.interpolate.RegularGridInterpolator, points, values, method, bounds_error, fill_value
+        ),
     ) -> Array:
         if method != "linear":  # `solver` is no parameter of this composite, so this is the library's own
-            return library(points, values, method, bounds_error, fill_value, solver=None)(xi)
+            return scipy.interpolate.RegularGridInterpolator(
+                points, values, method, bounds_error, fill_value, solver=None
+            )(xi)
         return on_linear_grid(points, values, xi, bounds_error, fill_value)
 
     return on_grid

@@ -44,11 +44,11 @@ def polyfromroots(roots: Array) -> Array:
     return coefficients
 
 
-def poly1d(c_or_r: Array, *, library: Any = np.poly1d) -> Any:
-    """`library` and `original` work as they do in `interpolation.py`."""
+def poly1d(c_or_r: Array) -> Any:
+    """`original` works as it does in `interpolation.py`."""
     coefficients = np.atleast_1d(c_or_r)
 
-    def polynomial(val: Array, *, original: Any = functools.partial(library, coefficients)) -> Array:
+    def polynomial(val: Array, *, original: Any = functools.partial(np.poly1d, coefficients)) -> Array:
         return np.polyval(coefficients, val)
 
     return polynomial
@@ -62,10 +62,12 @@ def polyval2d(x: Array, y: Array, c: Array) -> Array:
     return total
 
 
-def Polynomial(coef: Array, *, library: Any = np.polynomial.Polynomial) -> Any:
+def Polynomial(coef: Array) -> Any:
     coefficients = np.array(coef, ndmin=1)
 
-    def polynomial(arg: Array, *, original: Any = functools.partial(library, coefficients)) -> Array:
+    def polynomial(
+        arg: Array, *, original: Any = functools.partial(np.polynomial.Polynomial, coefficients)
+    ) -> Array:
         return np.polynomial.polynomial.polyval(arg, coefficients)
 
     return polynomial
