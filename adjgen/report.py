@@ -35,7 +35,6 @@ class FunctionReport:
     locals: tuple[Variable, ...]
     wrt: tuple[str, ...]
     overwritten: tuple[str, ...]  # parameters that it may change in place
-    returns_value: bool
     is_linear: bool  # no tangent coefficient or branch depends on an active value
     histories: tuple[History, ...]
 

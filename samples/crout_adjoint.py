@@ -402,7 +402,7 @@ def _copied(a):
 def _given(derivative, like):
     """A caller's dot or hat for a number or an array, checked; or zeros for None."""
     dtype = np.result_type(np.asarray(0.0 if like is None else like).dtype, 0.0)
-    if derivative is None:
+    if derivative is None or (np.ndim(like) and np.isscalar(derivative) and derivative == 0):
         return np.zeros_like(like, dtype) if np.ndim(like) or isinstance(like, np.ndarray) else dtype.type(0)
     if np.shape(derivative) != np.shape(like):
         raise ValueError(f"a derivative has the shape {np.shape(derivative)} where {np.shape(like)} belongs")

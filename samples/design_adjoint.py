@@ -179,7 +179,9 @@ def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, h
     result_1_curvature_hat = _unbroadcast(0.01 * result_1_hat, result_1_curvature)
     product_hat = _unbroadcast(-result_1_hat, product)
     rate_hat = _copied(_unbroadcast(result_1_hat, rate))
-    product_part_hat = _curvature_2_rev(result_1_curvature_saved, result_1_curvature_hat)
+    product_part_hat = _curvature_in_reactor_residual_implicit_rev(
+        result_1_curvature_saved, result_1_curvature_hat
+    )
     product_hat += product_part_hat
     result_0_rod_residual_hat = _unbroadcast(result_0_hat, result_0_rod_residual).copy()
     rate_hat += _unbroadcast(0.5 * result_0_hat, rate_hat)
@@ -335,7 +337,7 @@ def _rod_residual_fwd(temperature, heat):
     return result, (result_curvature, result_curvature_saved, temperature)
 
 
-def _curvature_2_rev(curvature_saved_values, result_hat):
+def _curvature_in_reactor_residual_implicit_rev(curvature_saved_values, result_hat):
     padded, u = curvature_saved_values
 
     # Reverse sweep
@@ -358,7 +360,9 @@ def _rod_residual_rev(rod_residual_saved_values, result_hat, heat_hat):
     result_curvature_hat = _unbroadcast(0.05 * result_hat, result_curvature)
     temperature_hat = _unbroadcast(-3 * temperature**2 * result_hat, temperature)
     heat_hat += _unbroadcast(result_hat, heat_hat)
-    temperature_part_hat = _curvature_2_rev(result_curvature_saved, result_curvature_hat)
+    temperature_part_hat = _curvature_in_reactor_residual_implicit_rev(
+        result_curvature_saved, result_curvature_hat
+    )
     temperature_hat += temperature_part_hat
     return temperature_hat, heat_hat
 
@@ -751,7 +755,7 @@ def _copied(a):
 def _given(derivative, like):
     """A caller's dot or hat for a number or an array, checked; or zeros for None."""
     dtype = np.result_type(np.asarray(0.0 if like is None else like).dtype, 0.0)
-    if derivative is None:
+    if derivative is None or (np.ndim(like) and np.isscalar(derivative) and derivative == 0):
         return np.zeros_like(like, dtype) if np.ndim(like) or isinstance(like, np.ndarray) else dtype.type(0)
     if np.shape(derivative) != np.shape(like):
         raise ValueError(f"a derivative has the shape {np.shape(derivative)} where {np.shape(like)} belongs")

@@ -7,6 +7,7 @@
 import functools
 import hashlib
 import re
+import types
 import warnings
 from pathlib import Path
 
@@ -15,26 +16,36 @@ import numpy as np
 
 
 def _compiled(**options):
-    """Compile on the first call. The cache on disk is keyed by this file's content, so it is never stale."""
+    """Compile on the first call. The cache on disk is keyed by this file's content, so it is never stale.
+
+    Where the sizes do not show that every index is `in_bounds`, a version that checks each one runs.
+    """
 
     def decorate(function):
         source = Path(function.__code__.co_filename)
-        if source.is_file():
-            function.__qualname__ += "_" + hashlib.sha256(source.read_bytes()).hexdigest()[:16]
-        try:
-            chosen = [numba.njit(cache=True, error_model="numpy", nogil=True, **options)(function)]
-        except RuntimeError:  # there is nowhere to keep a cache
-            chosen = [numba.njit(error_model="numpy", nogil=True, **options)(function)]
+        digest = hashlib.sha256(source.read_bytes()).hexdigest()[:16] if source.is_file() else ""
+        versions = {}
+
+        def version(in_bounds):
+            twin = types.FunctionType(function.__code__, function.__globals__)
+            twin.__qualname__ += f"_{digest}_{in_bounds}"
+            settings = dict(error_model="numpy", nogil=True, boundscheck=not in_bounds, **options)
+            try:
+                return numba.njit(cache=True, **settings)(twin)
+            except RuntimeError:  # there is nowhere to keep a cache
+                return numba.njit(**settings)(twin)
 
         @functools.wraps(function)
-        def call(*args):
+        def call(*args, in_bounds=True):
+            if in_bounds not in versions:
+                versions[in_bounds] = version(bool(in_bounds))
             try:
-                return chosen[0](*args)
+                return versions[in_bounds](*args)
             except numba.core.errors.NumbaError as error:
                 warnings.warn(
                     f"Numba could not compile {function.__name__}, so it runs slowly: {error}", stacklevel=2
                 )
-                chosen[0] = function
+                versions[in_bounds] = function
                 return function(*args)
 
         return call
@@ -62,35 +73,35 @@ def misfit_grad(speed, damping, source, wavelet, rows, columns, observed):
     observed_columns = observed.shape[1]
 
     # Forward sweep
-    stiffness = speed[1:-1, 1:-1] ** 2
     # pressure, velocity = np.zeros(speed.shape), np.zeros(stiffness.shape)
     pressure = np.zeros(speed.shape)
+    stiffness = speed[1:-1, 1:-1] ** 2
+    # pressure, velocity = np.zeros(speed.shape), np.zeros(stiffness.shape)
     velocity = np.zeros(stiffness.shape)
     total = 0.0
-    t_checkpoints = _Checkpoints(24, len(range(len(wavelet))))
+    t_checkpoints = _Checkpoints(24, len(wavelet))
     t_checkpoints.keep(0, (pressure, velocity, total), changed=(pressure, velocity))
-    for t_trip in range(len(range(len(wavelet)))):
+    for t_trip in range(len(wavelet)):
         if t_checkpoints.is_due(t_trip):
             t_checkpoints.keep(t_trip, (pressure, velocity, total), changed=(pressure, velocity))
         total = _misfit_grad_forward(
-            t_trip,
-            speed_rows,
-            speed_columns,
-            pressure,
-            damping,
-            velocity,
-            stiffness,
-            wavelet_len,
-            source,
-            wavelet,
-            rows_len,
-            columns_len,
-            observed_rows,
-            observed_columns,
-            rows,
             columns,
+            damping,
             observed,
+            pressure,
+            rows,
+            source,
+            stiffness,
+            velocity,
+            wavelet,
+            columns_len,
+            observed_columns,
+            rows_len,
+            speed_columns,
+            speed_rows,
+            t_trip,
             total,
+            in_bounds=wavelet_len >= t_trip + 1 and observed_rows >= t_trip + 1,
         )
     result_value = total
 
@@ -98,88 +109,80 @@ def misfit_grad(speed, damping, source, wavelet, rows, columns, observed):
     pressure_hat = np.empty((speed_rows, speed_columns))
     stiffness_hat = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
     velocity_hat = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
-    total_hat, pressure_hat, stiffness_hat, velocity_hat = _misfit_grad_reverse(
-        speed_rows, speed_columns, pressure_hat, stiffness_hat, velocity_hat
-    )
-    for t_last in reversed(range(len(range(len(wavelet))))):
+    total_hat = _misfit_grad_reverse(pressure_hat, stiffness_hat, velocity_hat, speed_columns, speed_rows)
+    for t_last in reversed(range(len(wavelet))):
         t_first, (pressure, velocity, total) = t_checkpoints.nearest(t_last)
         for t_trip in range(t_first, t_last):
             if t_checkpoints.is_due(t_trip):
                 t_checkpoints.keep(t_trip, (pressure, velocity, total), changed=(pressure, velocity))
-            total = _misfit_grad_reverse_2(
-                t_trip,
-                speed_rows,
-                speed_columns,
-                pressure,
-                damping,
-                velocity,
-                stiffness,
-                wavelet_len,
-                source,
-                wavelet,
-                rows_len,
-                columns_len,
-                observed_rows,
-                observed_columns,
-                rows,
+            total = _misfit_grad_reverse_laplacian(
                 columns,
+                damping,
                 observed,
+                pressure,
+                rows,
+                source,
+                stiffness,
+                velocity,
+                wavelet,
+                columns_len,
+                observed_columns,
+                rows_len,
+                speed_columns,
+                speed_rows,
+                t_trip,
                 total,
+                in_bounds=wavelet_len >= t_trip + 1 and observed_rows >= t_trip + 1,
             )
         advance_laplacian = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
-        total_part = np.empty(rows_len)
         advance_laplacian_hat = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
-        _misfit_grad_reverse_3(
-            t_last,
-            speed_rows,
-            speed_columns,
+        _misfit_grad_reverse_p(
             advance_laplacian,
-            pressure,
-            damping,
-            velocity,
-            stiffness,
-            wavelet_len,
-            source,
-            wavelet,
-            rows_len,
-            columns_len,
-            observed_rows,
-            total_part,
-            observed_columns,
-            total_hat,
-            rows,
-            columns,
-            pressure_hat,
-            observed,
-            velocity_hat,
-            stiffness_hat,
             advance_laplacian_hat,
+            columns,
+            damping,
+            observed,
+            pressure,
+            pressure_hat,
+            rows,
+            source,
+            stiffness,
+            stiffness_hat,
+            velocity,
+            velocity_hat,
+            wavelet,
+            columns_len,
+            observed_columns,
+            rows_len,
+            speed_columns,
+            speed_rows,
+            t_last,
+            total_hat,
+            in_bounds=wavelet_len >= t_last + 1 and observed_rows >= t_last + 1,
         )
     pressure, velocity, total = t_checkpoints.finish()
     speed_hat = np.empty((speed_rows, speed_columns))
-    speed_hat = _misfit_grad_reverse_4(speed_rows, speed_columns, speed_hat, speed, stiffness_hat)
+    _misfit_grad_reverse_stiffness(speed, speed_hat, stiffness_hat, speed_columns, speed_rows)
     return result_value, speed_hat
 
 
 @_compiled()
 def _misfit_grad_forward(
-    t_trip,
-    speed_rows,
-    speed_columns,
-    pressure,
-    damping,
-    velocity,
-    stiffness,
-    wavelet_len,
-    source,
-    wavelet,
-    rows_len,
-    columns_len,
-    observed_rows,
-    observed_columns,
-    rows,
     columns,
+    damping,
     observed,
+    pressure,
+    rows,
+    source,
+    stiffness,
+    velocity,
+    wavelet,
+    columns_len,
+    observed_columns,
+    rows_len,
+    speed_columns,
+    speed_rows,
+    t_trip,
     total,
 ):
     t = t_trip
@@ -198,27 +201,21 @@ def _misfit_grad_forward(
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             pressure[i + 1, j + 1] += velocity[i, j]
-    # pressure[source[0], source[1]] += wavelet[t]
-    pressure_index = _index(t, wavelet_len)
-    pressure_index_2 = _index(source[0], speed_rows)
-    pressure_index_3 = _index(source[1], speed_columns)
-    pressure[pressure_index_2, pressure_index_3] += wavelet[pressure_index]
+    pressure[_index(source[0], speed_rows), _index(source[1], speed_columns)] += wavelet[t]
     # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
-    total_index = _index(t, observed_rows)
     _same_length(rows_len, observed_columns)
     total_sum = 0.0
     for i in range(rows_len):
         total_sum += (
-            pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)]
-            - observed[total_index, i]
+            pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)] - observed[t, i]
         ) ** 2
     total += 0.5 * total_sum
     return total
 
 
-@_compiled()
-def _misfit_grad_reverse(speed_rows, speed_columns, pressure_hat, stiffness_hat, velocity_hat):
+@_compiled(fastmath={"reassoc", "contract", "arcp"})
+def _misfit_grad_reverse(pressure_hat, stiffness_hat, velocity_hat, speed_columns, speed_rows):
     total_hat = 1.0
     for i in range(speed_rows):
         for j in range(speed_columns):
@@ -227,33 +224,32 @@ def _misfit_grad_reverse(speed_rows, speed_columns, pressure_hat, stiffness_hat,
         for j in range(speed_columns - 2):
             stiffness_hat[i, j] = 0.0
             velocity_hat[i, j] = 0.0
-    return total_hat, pressure_hat, stiffness_hat, velocity_hat
+    return total_hat
 
 
-@_compiled()
-def _misfit_grad_reverse_2(
-    t_trip,
-    speed_rows,
-    speed_columns,
-    pressure,
-    damping,
-    velocity,
-    stiffness,
-    wavelet_len,
-    source,
-    wavelet,
-    rows_len,
-    columns_len,
-    observed_rows,
-    observed_columns,
-    rows,
+@_compiled(fastmath={"reassoc", "contract", "arcp"})
+def _misfit_grad_reverse_laplacian(
     columns,
+    damping,
     observed,
+    pressure,
+    rows,
+    source,
+    stiffness,
+    velocity,
+    wavelet,
+    columns_len,
+    observed_columns,
+    rows_len,
+    speed_columns,
+    speed_rows,
+    t_trip,
     total,
 ):
     t = t_trip
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
+            # laplacian = p[2:, 1:-1] + p[:-2, 1:-1] + p[1:-1, 2:] + p[1:-1, :-2] - 4 * p[1:-1, 1:-1]
             advance_laplacian = (
                 pressure[i + 2, j + 1]
                 + pressure[i, j + 1]
@@ -261,58 +257,55 @@ def _misfit_grad_reverse_2(
                 + pressure[i + 1, j]
                 - 4 * pressure[i + 1, j + 1]
             )
+            # velocity[:, :] = damping * (velocity + stiffness * laplacian)
             velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * advance_laplacian)
             velocity[i, j] = velocity_new
+    # p[1:-1, 1:-1] += velocity
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             pressure[i + 1, j + 1] += velocity[i, j]
-    pressure_index = _index(t, wavelet_len)
-    pressure_index_2 = _index(source[0], speed_rows)
-    pressure_index_3 = _index(source[1], speed_columns)
-    pressure[pressure_index_2, pressure_index_3] += wavelet[pressure_index]
+    # pressure[source[0], source[1]] += wavelet[t]
+    pressure[_index(source[0], speed_rows), _index(source[1], speed_columns)] += wavelet[t]
+    # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
-    total_index = _index(t, observed_rows)
     _same_length(rows_len, observed_columns)
     total_sum = 0.0
     for i in range(rows_len):
         total_sum += (
-            pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)]
-            - observed[total_index, i]
+            pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)] - observed[t, i]
         ) ** 2
     total += 0.5 * total_sum
     return total
 
 
-@_compiled()
-def _misfit_grad_reverse_3(
-    t_last,
-    speed_rows,
-    speed_columns,
+@_compiled(fastmath={"reassoc", "contract", "arcp"})
+def _misfit_grad_reverse_p(
     advance_laplacian,
-    pressure,
-    damping,
-    velocity,
-    stiffness,
-    wavelet_len,
-    source,
-    wavelet,
-    rows_len,
-    columns_len,
-    observed_rows,
-    total_part,
-    observed_columns,
-    total_hat,
-    rows,
-    columns,
-    pressure_hat,
-    observed,
-    velocity_hat,
-    stiffness_hat,
     advance_laplacian_hat,
+    columns,
+    damping,
+    observed,
+    pressure,
+    pressure_hat,
+    rows,
+    source,
+    stiffness,
+    stiffness_hat,
+    velocity,
+    velocity_hat,
+    wavelet,
+    columns_len,
+    observed_columns,
+    rows_len,
+    speed_columns,
+    speed_rows,
+    t_last,
+    total_hat,
 ):
     t = t_last
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
+            # laplacian = p[2:, 1:-1] + p[:-2, 1:-1] + p[1:-1, 2:] + p[1:-1, :-2] - 4 * p[1:-1, 1:-1]
             advance_laplacian[i, j] = (
                 pressure[i + 2, j + 1]
                 + pressure[i, j + 1]
@@ -320,25 +313,24 @@ def _misfit_grad_reverse_3(
                 + pressure[i + 1, j]
                 - 4 * pressure[i + 1, j + 1]
             )
+            # velocity[:, :] = damping * (velocity + stiffness * laplacian)
             velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * advance_laplacian[i, j])
             velocity[i, j] = velocity_new
+    # p[1:-1, 1:-1] += velocity
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             pressure[i + 1, j + 1] += velocity[i, j]
-    pressure_index = _index(t, wavelet_len)
-    pressure_index_2 = _index(source[0], speed_rows)
-    pressure_index_3 = _index(source[1], speed_columns)
-    pressure[pressure_index_2, pressure_index_3] += wavelet[pressure_index]
+    # pressure[source[0], source[1]] += wavelet[t]
+    pressure[_index(source[0], speed_rows), _index(source[1], speed_columns)] += wavelet[t]
     # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
-    pressure_index_4 = _index(t, observed_rows)
+    total_part = np.empty(rows_len)
     _same_length(total_part.shape[0], observed_columns)
-    pressure_factor = 0.5 * total_hat
     _same_length(rows_len, columns_len)
     for i in range(rows_len):
         total_part[i] = pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)]
         pressure_hat[_index(rows[i], speed_rows), _index(columns[i], speed_columns)] += (
-            2 * (total_part[i] - observed[pressure_index_4, i]) * pressure_factor
+            2 * (total_part[i] - observed[t, i]) * (0.5 * total_hat)
         )
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
@@ -354,6 +346,7 @@ def _misfit_grad_reverse_3(
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             pressure_hat[i + 2, j + 1] += advance_laplacian_hat[i, j]
+        for j in range(speed_columns - 2):
             pressure_hat[i, j + 1] += advance_laplacian_hat[i, j]
         for j in range(speed_columns - 2):
             pressure_hat[i + 1, j + 2] += advance_laplacian_hat[i, j]
@@ -363,8 +356,8 @@ def _misfit_grad_reverse_3(
             pressure_hat[i + 1, j + 1] -= 4 * advance_laplacian_hat[i, j]
 
 
-@_compiled()
-def _misfit_grad_reverse_4(speed_rows, speed_columns, speed_hat, speed, stiffness_hat):
+@_compiled(fastmath={"reassoc", "contract", "arcp"})
+def _misfit_grad_reverse_stiffness(speed, speed_hat, stiffness_hat, speed_columns, speed_rows):
     # stiffness = speed[1:-1, 1:-1] ** 2
     for i in range(speed_rows):
         for j in range(speed_columns):
@@ -372,7 +365,6 @@ def _misfit_grad_reverse_4(speed_rows, speed_columns, speed_hat, speed, stiffnes
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             speed_hat[i + 1, j + 1] += 2 * speed[i + 1, j + 1] * stiffness_hat[i, j]
-    return speed_hat
 
 
 # Support functions

@@ -37,13 +37,13 @@ class WithConstants(Mapping[str, Function]):
     def _typed(self, expr: Expr) -> Expr:
         if isinstance(expr, Op):
             return expr.map(self._typed) if expr.op != "volatile" else expr
-        if not isinstance(expr, Global) or not expr.is_users:
+        if not isinstance(expr, Global) or not expr.is_users or expr.type.value is not ...:
             return expr
         if expr not in self._types:
             self._types[expr] = some()  # in case it is defined by way of itself
             if name := self.linker.initialiser(expr):
-                (found,) = self.analyser.variants[self.analyser.analyse(Signature(name, ()))].results
-                self._types[expr] = _lasting(found, expr)
+                found = self.analyser.variants[self.analyser.analyse(Signature(name, ()))].results
+                self._types[expr] = _lasting(found[0], expr)
         return replace(expr, type=self._types[expr])
 
 
@@ -51,8 +51,6 @@ def _lasting(found: Type, variable: Global) -> Type:
     """What still holds if the user sets the global to another value of the same sort."""
     if found.kind == "sparse" or found.is_container:
         return some(found.kind)
-    if isinstance(found.value, bytes):  # the mark of a library's object that has rules
-        return found.but(aliases=frozenset())
     if found.kind == "inert" and found.value is not None:
         return found.but(value=..., aliases=frozenset())
     if not found.is_numeric or found.rank is None or found.low < found.high > FLOAT:

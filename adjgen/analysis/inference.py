@@ -15,7 +15,20 @@ from adjgen.analysis.expressions import known, typed
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.analysis.rewrites import simpler, stores_into_array
 from adjgen.analysis.state import CALLER, Classes, State
-from adjgen.ir.expressions import Expr, Global, Name, Op, is_op, names_in, op, operands_of, root_of, walk
+from adjgen.ir.expressions import (
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    is_op,
+    names_in,
+    number,
+    op,
+    operands_of,
+    root_of,
+    walk,
+)
 from adjgen.ir.shapes import Size
 from adjgen.ir.statements import (
     Activate,
@@ -279,7 +292,7 @@ class Inference:
         first: list[Fact] = []  # the first trip still sees the types from before the loop
         while True:
             self.state, taken = State(head), set(self.fresh.taken)
-            counter = stmt.counter and self.bind(stmt.counter, scalar(INT, Size((stmt, "counter"))))
+            counter = stmt.counter and self.bind(stmt.counter, _counter(stmt, over))
             body = self.block(stmt.body, live | {name.id for name in names_in(*filter(None, [stmt.until]))})
             until = stmt.until and typed(stmt.until, self.state)
             self.state.keep(live)
@@ -296,6 +309,14 @@ class Inference:
         done = stmt.but(counter=counter, over=over, body=body, until=until, live=frozenset(map(Name, live)))
         self.found.call_facts[done] = first
         return (*_activations(entry, head), done)
+
+
+def _counter(loop: Loop, over: Expr) -> Type:
+    bounds = operands_of(over, "builtins.range") or ()
+    start, stop, step = (Const(0), *bounds, Const(1)) if len(bounds) == 1 else (*bounds, Const(1))[:3]
+    stride, below = number(step) or 0, type_of(stop).least
+    least = type_of(start).least if stride > 0 else below + 1 if stride < 0 and below is not None else None
+    return scalar(INT, Size((loop, "counter"))).but(least=least)
 
 
 def _activations(narrow: State, wide: State) -> Block:

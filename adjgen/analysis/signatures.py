@@ -63,6 +63,7 @@ class Translation:
             items=t.items and tuple(map(self._formal, t.items)) if self.keep_relations else None,
             value=t.value if self.keep_relations else ...,
             kind=t.kind if self.keep_relations or t.value is not None else "unknown",
+            least=None,
             is_private=False,
             aliases=frozenset(),
         )

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from adjgen.compiled.bounds import Bounds
 from adjgen.compiled.elements import UNIT, CannotCompile, Dimension, ElementReader, Elements, subscripted
 from adjgen.compiled.storage import Sizes, at_least_zero
+from adjgen.compiled.views import is_view
 from adjgen.ir.algebra import add
 from adjgen.ir.expressions import (
     NONE,
     Const,
     Expr,
-    Global,
     Name,
     Op,
     index_parts,
+    is_op,
     number,
     op,
     operands_of,
+    walk,
 )
 from adjgen.ir.shapes import ONE, Size, shape_of, sizes_of
 from adjgen.ir.statements import Assign, Block, Do, If, Loop, Stmt, Temporaries
@@ -39,7 +42,15 @@ REDUCTIONS = {  # the start, and how an element joins in
     "all": (Const(True), "&"),
 }
 FILLS = {"zeros": Const(0), "empty": Const(0), "ones": Const(1)}
-LAPACK = ("numpy.linalg.solve", "numpy.linalg.inv", "numpy.linalg.det")
+BORROWED: dict[str, list[tuple[int, ...]]] = {  # the ranks of the float arguments that Numba takes
+    "numpy.linalg.solve": [(2, 1), (2, 2)],
+    **dict.fromkeys(["numpy.linalg.inv", "numpy.linalg.det", "numpy.trace"], [(2,)]),
+    **dict.fromkeys(["numpy.argmax", "numpy.argmin", "numpy.ravel"], [(1,), (2,), (3,)]),
+    **dict.fromkeys(["numpy.cumsum", "numpy.cumprod", "numpy.sort", "numpy.argsort"], [(1,)]),
+    "numpy.diag": [(1,), (2,)],
+    "numpy.searchsorted": [(1, 0), (1, 1)],
+    "numpy.interp": [(0, 1, 1), (1, 1, 1)],
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +84,8 @@ def nest(axes: Sequence[Dimension], body: Callable[[list[Expr]], Sequence[Stmt]]
 
 
 class ArrayWriter(ElementReader):
-    def __init__(self, sizes: Sizes) -> None:
-        super().__init__(sizes)
+    def __init__(self, sizes: Sizes, bounds: Bounds) -> None:
+        super().__init__(sizes, bounds)
         self.roles, self.subject = Temporaries(()), "value"
         self.depth = 0  # of the user's loops
         self.buffers: dict[Name, Expr] = {}  # arrays that are allocated once, before the loops
@@ -124,10 +135,8 @@ class ArrayWriter(ElementReader):
 
     def array(self, expr: Expr) -> Expr:
         """A real array, for a function that needs one."""
-        is_plain = isinstance(expr, Name | Global) or (
-            isinstance(expr, Op) and expr.op == "attribute.T" and isinstance(expr.args[0], Name)
-        )
-        found = self.read(expr)
+        found = self.read(expr)  # which checks its indices
+        is_plain = is_view(expr) and not any(is_op(n, "attribute.shape", "builtins.len") for n in walk(expr))
         return expr if is_plain else self.held(found, type_of(expr))[0]
 
     def computed(self, node: Op) -> Elements:
@@ -162,14 +171,56 @@ class ArrayWriter(ElementReader):
             "tuple",
         ):
             return self.joined(node)
-        if node.op in LAPACK and all(
-            type_of(a).low == type_of(a).high == FLOAT and type_of(a).rank in (1, 2) and not type_of(a).single
-            for a in node.operands
-        ):
-            return self.read(self.temporary(word, Op(node.op, tuple(map(self.array, node.args)), like=node)))
+        if node.op == "support._first_equal" and len(node.operands) == 3:
+            return self.first_equal(node)
+        if found := self.borrowed(node, word):
+            return found
         if node.op.startswith("support._pop"):
             return self.read(self.temporary("saved", node)) if type_of(node).rank else self.constant(node)
         raise CannotCompile(f"Numba has no `{node.op.removeprefix('support.').removeprefix('builtins.')}`")
+
+    def borrowed(self, node: Op, word: str) -> Elements | None:
+        """Numba's own version of a function, which may allocate."""
+        found, types = type_of(node), [type_of(arg) for arg in node.args]
+        path = node.op.replace("method.", "numpy.").replace("flatten", "ravel")
+        ranks = [
+            t.rank if t.is_numeric and t.low == t.high == FLOAT and not t.single else None for t in types
+        ]
+        if path == "numpy.reshape" and ranks[0] and found.rank and not node.keywords:
+            sizes = index_parts(node.args[1]) if len(node.args) == 2 else node.args[1:]
+            if owner := operands_of(sizes[0], "numpy.shape", "attribute.shape"):
+                sizes = tuple(at_least_zero(axis.length) for axis in self.read(owner[0]).axes)
+            whole = op("numpy.ascontiguousarray", self.array(node.args[0]))
+            value = Op("method.reshape", (whole, *map(self.scalar, sizes)), like=node)
+        elif tuple(ranks) in BORROWED.get(path, ()) and found.rank is not None and not node.keywords:
+            value = Op(
+                path,
+                tuple(self.array(a) if rank else self.scalar(a) for a, rank in zip(node.args, ranks)),
+                like=node,
+            )
+        else:
+            return None
+        if path in ("numpy.reshape", "numpy.ravel"):  # the source may change while it is read
+            value = Op("method.copy", (value,), like=node)
+        return self.read(self.temporary(word, value))
+
+    def first_equal(self, node: Op) -> Elements:
+        """The mask of the first element along the last axis, or along all, that equals a value."""
+        equal, axis = self.read(op("==", *node.args[:2])), node.args[2]
+        if axis != NONE and number(axis) not in (-1, len(equal.axes) - 1):
+            raise CannotCompile("it is an extreme along an early axis")
+        count = 0 if axis == NONE else len(equal.axes) - 1
+        mask, found = self.scratch("first", equal.axes, type_of(node))[1], self.name("found", scalar(BOOL))
+
+        def step(index: list[Expr]) -> list[Stmt]:
+            is_first = op("and", op("not", found), equal.at(index))
+            return [Assign(mask.at(index), is_first), Assign(found, mask.at(index), "|")]
+
+        def row(outer: list[Expr]) -> list[Stmt]:
+            return [Assign(found, Const(False)), *nest(equal.axes[count:], lambda i: step(outer + i), count)]
+
+        self.out += nest(equal.axes[:count], row)
+        return mask
 
     def filled(self, node: Op, word: str) -> Elements | None:
         stem, first = word.removesuffix("_like"), node.args[0] if node.args else NONE
@@ -279,25 +330,22 @@ class ArrayWriter(ElementReader):
         if not (0 < len(a.axes) < 3 and 0 < len(b.axes) < 3):
             raise CannotCompile("it is a product of stacks")
         self.same(a.axes[-1], b.axes[0])
-        if len(a.axes) == len(b.axes) == 1:
-            return self.reduced(
-                Elements(a.axes, lambda index: op("*", a.at(index), b.at(index))), {0}, "sum", type_of(node)
-            )
+        if len(a.axes) + len(b.axes) < 4:  # with a vector, loops are as fast as BLAS, and they fuse
+            rows = len(a.axes) - 1
+
+            def term(index: Sequence[Expr]) -> Expr:
+                return op("*", a.at(index[: rows + 1]), b.at(index[rows:]))
+
+            terms = Elements(a.axes + b.axes[1:], term)
+            if rows and is_op(node.args[0], "attribute.T"):  # follow the layout in memory
+                terms = Elements(terms.axes[::-1], lambda index: term(index[::-1]))
+                return self.reduced(terms, {0}, "sum", type_of(node))
+            return self.reduced(terms, {rows}, "sum", type_of(node))
         if len({dtype_of(type_of(part)) for part in (node, *node.args)}) > 1 or type_of(node).high < FLOAT:
             raise CannotCompile("it is a product of different dtypes")
         left, right = map(self.array, node.args)
         name, result = self.scratch("product", a.axes[:-1] + b.axes[1:], type_of(node))
-        left, right = (op("attribute.T", right), left) if len(a.axes) == 1 else (left, right)
-        self.out.append(
-            Do(
-                op(
-                    "support._matrix_times_" + ("matrix" if len(result.axes) == 2 else "vector"),
-                    left,
-                    right,
-                    name,
-                )
-            )
-        )
+        self.out.append(Do(op("support._matrix_product", left, right, name)))
         return result
 
     def joined(self, node: Op) -> Elements:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from adjgen.analysis.program import Variant
 from adjgen.compiled.regions import Regions
-from adjgen.compiled.storage import Entanglement, Sizes
+from adjgen.compiled.storage import Sizes
 from adjgen.emitter.tidy import tidied
-from adjgen.ir.expressions import is_op, names_in
+from adjgen.ir.expressions import Expr, Name, Op, is_op, names_in
 from adjgen.ir.statements import (
     Assign,
     Block,
@@ -16,11 +16,16 @@ from adjgen.ir.statements import (
     Function,
     Loop,
     Temporaries,
+    map_expressions,
+    nodes_of,
     rebound_by,
+    rewrite,
     statements_in,
 )
 from adjgen.ir.types import COMPLEX
 from adjgen.linearizer.program import LinearProgram
+
+RANK_WORDS = ("scalar", "vector", "matrix", "array")
 
 
 def compiled(
@@ -35,9 +40,9 @@ def compiled(
         source = program[function.source]
         sizes = Sizes((p.name, p.default) for p in function.parameters if not p.name.role)
         regions = Regions(
-            _with_sizes(function, sizes),
+            _with_sizes(_with_one_rank_each(function), sizes),
             names.get(function.name, function.name),
-            Entanglement(source),
+            source,
             sizes,
             fresh,
         )
@@ -59,6 +64,21 @@ def _notes(variant: Variant, left: Mapping[str, str]) -> list[str]:
     flags = " ".join(f"--arg '{p.id}=float64[{','.join(':' * (p.type.rank or 1))}]'" for p in unknown)
     advice = "with one `:` for each axis, or `float` for a scalar"
     return [f"`{variant.function.name}` is compiled only where its types are known: add {flags}, {advice}"]
+
+
+def _with_one_rank_each(function: Function) -> Function:
+    """A temporary lives for one statement, but its name may serve another. Numba gives a name one type."""
+    ranks: dict[Name, set[int | None]] = {}
+    for node in nodes_of(function.body):
+        if isinstance(node, Name) and node.role.endswith(("_hat", "_dot")) and node not in function.names:
+            ranks.setdefault(node, set()).add(node.type.rank)
+
+    def renamed(expr: Expr) -> Expr:
+        if isinstance(expr, Name) and len(found := ranks.get(expr, set())) > 1 and None not in found:
+            return expr.derived(f"{RANK_WORDS[min(expr.type.rank or 0, 3)]}_{expr.role}")
+        return expr.map(renamed) if isinstance(expr, Op) else expr
+
+    return function.but(body=rewrite(function.body, lambda stmt: [map_expressions(stmt, renamed)]))
 
 
 def _with_sizes(function: Function, sizes: Sizes) -> Function:

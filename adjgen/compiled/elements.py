@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from adjgen.compiled.storage import Sizes, at_least_zero
+from adjgen.compiled.bounds import Bounds
+from adjgen.compiled.storage import COSTLY, Sizes, at_least_zero
 from adjgen.ir.algebra import add, multiply, subtract, unsigned
 from adjgen.ir.expressions import (
     ELLIPSIS,
@@ -20,15 +21,17 @@ from adjgen.ir.expressions import (
     index_parts,
     is_op,
     item,
+    names_in,
     number,
     op,
     operands_of,
+    walk,
 )
 from adjgen.ir.printer import show
 from adjgen.ir.shapes import ONE, Size, sizes_of
 from adjgen.ir.statements import Assign, Do, Stmt
 from adjgen.ir.template import build
-from adjgen.ir.types import INT, scalar
+from adjgen.ir.types import INT, Type, scalar
 from adjgen.rules.semantics import expansion, type_of
 from adjgen.rules.table import bind
 
@@ -111,6 +114,12 @@ def _wrapped(position: Expr, shift: Expr, length: Expr) -> Expr:
     )
 
 
+def _reads_elements(expr: Expr) -> bool:
+    return any(
+        isinstance(n, Op) and n.op == "[]" and not is_op(n.args[0], "attribute.shape") for n in walk(expr)
+    )
+
+
 def _strided(axis: int, first: Expr, step: Expr, index: Sequence[Expr]) -> Expr:
     position = index[axis] if step == Const(1) else op("*", step, index[axis])
     return subtract(first, index[axis]) if step == Const(-1) else add(position, first)
@@ -123,8 +132,9 @@ def _gathered(source: Elements, own: slice, axis: Dimension, index: Sequence[Exp
 class ElementReader:
     """Reads expressions. What must be computed before the loops goes to `out`."""
 
-    def __init__(self, sizes: Sizes) -> None:
-        self.sizes = sizes
+    def __init__(self, sizes: Sizes, bounds: Bounds) -> None:
+        self.sizes, self.bounds = sizes, bounds
+        self.computed_once: dict[Expr, Expr] = {}  # integers that a variable already holds
         self.out: list[Stmt] = []
         self.is_lazy = False  # in an operand that may not be evaluated
 
@@ -135,9 +145,20 @@ class ElementReader:
         """An operation that needs loops of its own."""
         raise NotImplementedError
 
-    def within(self, position: Expr, axis: Dimension) -> Expr:
-        """`position`, once it is known to be a valid index."""
+    def held(self, value: Elements, like: Type, word: str = "part") -> tuple[Name, Elements]:
         raise NotImplementedError
+
+    def within(self, position: Expr, axis: Dimension, is_hoisted: bool) -> Expr:
+        """`position`, once it is known to be a valid index. A check would stop a loop from vectorising."""
+        is_history = any("hist" in name.role for name in names_in(axis.length))
+        if is_history or self.bounds.contains(position, axis.length):
+            return self.fixed(position, "index") if is_hoisted and _reads_elements(position) else position
+        checked = op("support._index", position, axis.length)
+        if not is_hoisted:
+            return checked
+        if checked not in self.computed_once or _reads_elements(position):
+            self.computed_once[checked] = self.temporary("index", checked)
+        return self.computed_once[checked]
 
     def scalar(self, expr: Expr) -> Expr:
         found = self.read(expr)
@@ -146,7 +167,15 @@ class ElementReader:
         return found.at([])
 
     def fixed(self, value: Expr, word: str = "factor") -> Expr:
-        return self.temporary(word, value) if isinstance(value, Op) else value
+        is_free = (
+            all(not isinstance(n, Op) or n.op in ("*", "neg") for n in walk(value))
+            and len(list(walk(value))) < 4
+        )
+        return (
+            self.temporary(word, value)
+            if isinstance(value, Op) and not (is_free and word == "factor")
+            else value
+        )
 
     def read(self, expr: Expr) -> Elements:
         if isinstance(expr, Op):
@@ -195,8 +224,12 @@ class ElementReader:
                 )
         if is_native(node):
             return self.combined(
-                list(map(self.read, node.args)),
-                lambda *args: add(*args) if node.op == "+" and unsigned(args[1])[0] else Op(node.op, args),
+                [self.operand(arg, type_of(node).rank) for arg in node.args],
+                lambda *args: (
+                    op("-", args[0], unsigned(args[1])[1])
+                    if node.op == "+" and unsigned(args[1])[0]
+                    else Op(node.op, args)
+                ),
             )
         if (
             node.op in SCALAR_FORMS
@@ -213,6 +246,15 @@ class ElementReader:
         if (same := expansion(node)) is not None:
             return self.read(same)
         return self.computed(node)
+
+    def operand(self, expr: Expr, rank: int | None) -> Elements:
+        """A costly function of an operand that is broadcast is computed once for each of its own elements."""
+        found = self.read(expr)
+        is_broadcast = len(found.axes) < (rank or 0) or any(axis.size == ONE for axis in found.axes)
+        is_costly = any(
+            isinstance(n, Op) and n.op.rpartition(".")[2] in COSTLY and type_of(n).rank for n in walk(expr)
+        )
+        return self.held(found, type_of(expr))[1] if found.axes and is_broadcast and is_costly else found
 
     def constant(self, value: Expr) -> Elements:
         return Elements([], lambda _: value)
@@ -286,7 +328,9 @@ class ElementReader:
             elif k in gathers:
                 positions.append(partial(_gathered, gathers[k], slice(start, start + len(picked)), axis))
             else:
-                positions.append(self.constant(self.within(self.scalar(part), axis)).at)
+                positions.append(
+                    self.constant(self.within(self.scalar(part), axis, type_of(node).rank != 0)).at
+                )
         if type_of(node).rank == len(axes):
             known = [Dimension(axis.length, size) for axis, size in zip(axes, sizes_of(type_of(node).shape))]
             for old, new in zip(axes, known):
@@ -318,8 +362,20 @@ class ElementReader:
             Const(0) if start == NONE else self.scalar(start),
             size if stop == NONE else self.scalar(stop),
         )
-        begin, length = (self.temporary(word, Name("", "", scalar(INT))) for word in ("start", "length"))
-        self.out[-2:] = [Assign(op("tuple", begin, length), op("support._span", size, *ends, Const(stride)))]
+        is_steady = not any(map(_reads_elements, ends))
+        if stride == 1 and is_steady and self.bounds.is_natural(ends[0]):
+            if stop == NONE or (last or 0) < 0:
+                return subtract(add(size, Const(last or 0)), ends[0]), ends[0], Const(1)
+            if self.bounds.is_natural(ends[1]):
+                is_inside = self.bounds.is_natural(subtract(size, ends[1]))
+                end = ends[1] if is_inside else op("builtins.min", ends[1], size)
+                return subtract(end, ends[0]), ends[0], Const(1)
+        span = op("support._span", size, *ends, Const(stride))
+        if span not in self.computed_once or not is_steady:
+            names = [self.temporary(word, Name("", "", scalar(INT))) for word in ("start", "length")]
+            self.out[-2:] = [Assign(op("tuple", *names), span)]
+            self.computed_once[span] = op("tuple", *names)
+        begin, length = index_parts(self.computed_once[span])
         return length, begin, Const(stride)
 
     def rearranged(self, node: Op) -> Elements | None:

@@ -7,14 +7,14 @@ from collections import Counter
 from adjgen.compiled.arrays import Sweep
 from adjgen.compiled.elements import subscripted
 from adjgen.ir.algebra import add
-from adjgen.ir.expressions import Const, Expr, Name, Op, index_parts, is_op, op, operands_of, substitute, walk
+from adjgen.ir.expressions import Const, Expr, Name, Op, index_parts, is_op, op, operands_of, substitute
 from adjgen.ir.statements import (
     Assign,
     Block,
     Stmt,
     blocks_of,
-    expressions_of,
     map_expressions,
+    nodes_of,
     rewrite,
     statements_in,
 )
@@ -22,19 +22,15 @@ from adjgen.ir.template import build
 from adjgen.ir.types import some
 
 
-def _nodes(block: Block) -> list[Expr]:
-    return [node for stmt in statements_in(block) for node in walk(*expressions_of(stmt))]
-
-
 def contracted(block: Block, needed: frozenset[str]) -> Block:
     """An array whose every row is used in one trip of one loop needs only one row; and so on, down to a scalar."""
     while True:
-        everywhere = Counter(node for node in _nodes(block) if isinstance(node, Name))
+        everywhere = Counter(node for node in nodes_of(block) if isinstance(node, Name))
         allocated = {s.target: s for s in block if isinstance(s, Assign) and is_op(s.value, "numpy.empty")}
         found: dict[Expr, tuple[int, list[Op]]] = {}
         for loop in (stmt for stmt in statements_in(block) if isinstance(stmt, Sweep)):
             uses: dict[Expr, list[Op]] = {}
-            for node in _nodes(loop.body):
+            for node in nodes_of(loop.body):
                 if isinstance(node, Op) and node.op == "[]" and node.args[0] in allocated:
                     uses.setdefault(node.args[0], []).append(node)
             for name, places in uses.items():
@@ -103,7 +99,7 @@ def _split(loop: Sweep) -> list[Stmt]:
     (length,), counter = operands_of(loop.over, "builtins.range") or (), loop.counter
     plain: dict[Expr, Expr] = {}
     reach = 0
-    for node in _nodes(loop.body):
+    for node in nodes_of(loop.body):
         match node:
             case Op("support._wrapped", (Op("+" | "-", (start, Const(int(offset)))) as position, size)) if (
                 start,

@@ -2,133 +2,99 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from functools import partial
 from itertools import groupby
 
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
-from adjgen.compiled.arrays import Sweep
 from adjgen.compiled.elements import CannotCompile
 from adjgen.compiled.fusion import Fusion
+from adjgen.compiled.kernels import as_kernel
 from adjgen.compiled.polish import contracted, with_edges_apart
-from adjgen.compiled.statements import StatementWriter, reused_arrays
-from adjgen.compiled.storage import Entanglement, Sizes
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, names_in, op, substitute, walk
+from adjgen.compiled.statements import StatementWriter
+from adjgen.compiled.storage import COSTLY, LINEAR_ALGEBRA, Entanglement, Sizes, is_layered
+from adjgen.compiled.views import is_view, without_views
+from adjgen.ir.expressions import Expr, Name, Op, is_op, names_in, op, walk
 from adjgen.ir.statements import (
     Assign,
     Block,
-    Call,
     Comment,
     Function,
     If,
     Loop,
-    Parameter,
-    Return,
     Stmt,
     Temporaries,
     With,
     expressions_of,
     map_blocks,
-    map_expressions,
+    nodes_of,
     rebound_by,
-    rewrite,
     statements_in,
 )
-from adjgen.rules.semantics import type_of
-
-# On whole arrays, NumPy's vectorised functions and BLAS beat a compiled loop.
-NUMPY_IS_FASTER = (
-    "exp",
-    "log",
-    "log1p",
-    "expm1",
-    "tanh",
-    "sin",
-    "cos",
-    "power",
-    "@",
-    "dot",
-    "matmul",
-    "solve",
-    "inv",
-    "det",
-)
+from adjgen.ir.types import Type
+from adjgen.linearizer.program import Linearized
+from adjgen.reverser.control import changed_in_place
+from adjgen.rules.semantics import is_elementwise, type_of
 
 
 class Regions:
     def __init__(
-        self, function: Function, name: str, entangled: Entanglement, sizes: Sizes, fresh: Temporaries
+        self, function: Function, name: str, source: Linearized, sizes: Sizes, fresh: Temporaries
     ) -> None:
-        self.function, self.name, self.entangled, self.sizes, self.fresh = (
-            function,
-            name,
-            entangled,
-            sizes,
-            fresh,
-        )
+        self.function, self.name, self.sizes, self.fresh = function, name, sizes, fresh
+        self.entangled, self.is_layered = Entanglement(source), is_layered(source.variant.function.body)
         self.kernels: list[Function] = []
         self.left: dict[str, str] = {}  # why each statement inside a loop is not compiled
         self.part = "sweep"
         self.has_loops = any(isinstance(stmt, Loop) for stmt in statements_in(function.body))
-        mentions: dict[Name, list[Name]] = {}
-        for stmt in statements_in(function.body):
-            for node in walk(*expressions_of(stmt)):
-                mentions.setdefault(node, []).append(node) if isinstance(node, Name) else None
-        self.changes_rank = {
-            name for name, found in mentions.items() if len({other.type.rank for other in found} - {None}) > 1
-        }
-        shapes = {
-            name: [sizes.shape(other.type) for other in found]
-            for name, found in mentions.items()
-            if name.type.rank
-        }
-        self.shapes = {
-            name: found[0] if all(shape == found[0] for shape in found) else None
-            for name, found in shapes.items()
-        }
+        nodes = nodes_of(function.body)
+        self.top_rank = max((type_of(n).rank or 0 for n in nodes if is_elementwise(n)), default=0)
+        types: dict[Name, list[Type]] = {}
+        for variable in (node for node in nodes if isinstance(node, Name)):
+            types.setdefault(variable, []).append(variable.type)
+        self.changes_rank = {n for n, found in types.items() if len({t.rank for t in found} - {None}) > 1}
+        shapes = {n: [sizes.shape(t) for t in found] for n, found in types.items() if n.type.rank}
+        self.shapes = {n: s[0] if s.count(s[0]) == len(s) else None for n, s in shapes.items()}
 
     def compiled(self) -> Function:
         return self.function.but(body=self.block(self.function.body, frozenset(), in_loop=False))
 
-    def writer(self, block: Block, checks_bounds: bool = False) -> StatementWriter:
-        return StatementWriter(
-            self.sizes, self.entangled, reused_arrays(block, self.entangled), self.shapes, checks_bounds
-        )
-
     def obstacle(self, stmt: Stmt, in_loop: bool) -> str | None:
         """Why a statement is left to NumPy; empty if that is by choice."""
-        nodes = [node for inner in statements_in([stmt]) for node in walk(*expressions_of(inner))]
-        if not in_loop and not any(isinstance(inner, Loop) for inner in statements_in([stmt])):
-            is_heavy = any(
-                isinstance(n, Op)
-                and n.op.rpartition(".")[2] in NUMPY_IS_FASTER
-                and any(type_of(a).rank for a in n.args)
-                for n in nodes
-            )
-            # NumPy asks for huge pages, and Numba does not.
-            if (
-                is_heavy
-                or stmt in self.sizes.definitions
-                or is_op(getattr(stmt, "value", None), "numpy.empty", "numpy.zeros", "support._copied")
-                or (isinstance(stmt, Comment) and self.has_loops)
-            ):
-                return ""
-        if changing := next(
-            (node for node in nodes if isinstance(node, Name) and node in self.changes_rank), None
-        ):
+        nodes = nodes_of([stmt])
+        is_loop = any(isinstance(inner, Loop) for inner in statements_in([stmt]))
+        if (self.is_layered or not (in_loop or is_loop)) and self.is_faster_in_numpy(nodes):
+            return ""
+        # NumPy asks for huge pages, and Numba does not.
+        is_allocation = is_op(getattr(stmt, "value", None), "numpy.empty", "numpy.zeros", "support._copied")
+        is_heading = isinstance(stmt, Comment) and self.has_loops
+        if not in_loop and (is_allocation or is_heading or stmt in self.sizes.definitions):
+            return ""
+        if changing := next((n for n in nodes if isinstance(n, Name) and n in self.changes_rank), None):
             return f"the rank of `{changing.id}` changes"
         try:
-            self.writer((stmt,)).block((stmt,))
+            StatementWriter((stmt,), self.sizes, self.entangled, self.shapes).block((stmt,))
         except CannotCompile as reason:
             return str(reason)
         return None
 
+    def is_faster_in_numpy(self, nodes: list[Expr]) -> bool:
+        """BLAS and NumPy's vectorised functions beat a loop, unless fusing spares larger arrays."""
+        ranks = {
+            (node.op.rpartition(".")[2], max(type_of(arg).rank or 0 for arg in node.args))
+            for node in nodes
+            if isinstance(node, Op) and node.args
+        }
+        return any(
+            (word in LINEAR_ALGEBRA and rank > 1) or (word in COSTLY and rank >= max(self.top_rank, 1))
+            for word, rank in ranks
+        )
+
     def block(self, block: Block, after: Names, in_loop: bool) -> Block:
         done: list[Stmt] = []
         position = 0
-        for obstacles, group in groupby(
-            ((self.obstacle(stmt, in_loop), stmt) for stmt in block), key=lambda pair: pair[0] is not None
-        ):
+        sorted_ = _obstacles_first([(self.obstacle(stmt, in_loop), stmt) for stmt in block])
+        block = tuple(stmt for _, stmt in sorted_)
+        for obstacles, group in groupby(sorted_, key=lambda pair: pair[0] is not None):
             run = list(group)
             if not obstacles:
                 position += len(run)
@@ -153,112 +119,63 @@ class Regions:
         return tuple(done)
 
     def outlined(self, block: Block, after: Names) -> Block:
-        writer = self.writer(block)
-        body = writer.block(block, after)
-        if not any(isinstance(stmt, Loop) for stmt in statements_in(body)) or (
-            len(block) == 1 and _is_one_pass(block[0])
-        ):
+        if not any(isinstance(s, Loop) for s in statements_in(block)) and sum(map(_passes, block)) < 3:
+            return block  # NumPy is as fast, and needs no compiling
+        plain = without_views(block, after)
+        writer = StatementWriter(plain, self.sizes, self.entangled, self.shapes)
+        try:
+            body = writer.block(plain, after)
+        except CannotCompile:
             return block
-        # Numba's own bounds checks would stop loops over elements from vectorising.
-        is_checked = writer.has_unproved_index and not any(
-            isinstance(stmt, Sweep) for stmt in statements_in(body)
-        )
-        if writer.has_unproved_index and not is_checked:
-            writer = self.writer(block, checks_bounds=True)
-            body = writer.block(block, after)
         incoming = live_before(block, after)
         owned = [
             Assign(name, op("method.copy", name) if name.key in incoming else value)
             for name, value in writer.buffers.items()
         ]
-        body = _with_globals_as_arguments((*owned, *Fusion(self.entangled).fused(body)))
-        outputs = list(
-            dict.fromkeys(
-                name for stmt in statements_in(block) for name in rebound_by(stmt) if name.key in after
-            )
+        body = (*owned, *Fusion(self.entangled, body).fused(body))
+        bound = (name for stmt in statements_in(block) for name in rebound_by(stmt))
+        outputs = list(dict.fromkeys(name for name in bound if name.key in after))
+        self.fresh.origin = next((stmt.origin for stmt in block if stmt.origin), None)
+        kernel, calling = as_kernel(
+            self.fresh(f"_{self.name.strip('_')}_{self.part}").id,
+            with_edges_apart(without_views(contracted(body, after | incoming), after)),
+            outputs,
+            self.sizes,
+            writer.bounds.condition,
+            is_reverse=self.part == "reverse",
+            may_reorder=self.part == "reverse" or not self.has_loops,
         )
-        body = with_edges_apart(contracted(body, after | incoming))
-        before, body = _allocated_outside(body, self.sizes)
-        end = (Return(op("tuple", *outputs) if outputs[1:] else outputs[0]),) if outputs else ()
-        needed = live_before((*body, *end), frozenset())
-        inputs = [
-            name
-            for name in names_in(*(e for stmt in statements_in((*body, *end)) for e in expressions_of(stmt)))
-            if name.key in needed
-        ]
-        constants = {
-            _argument(node): node
-            for stmt in statements_in((*block, *owned))
-            for node in walk(*expressions_of(stmt))
-            if isinstance(node, Global) and node.is_users
-        }
-        name = self.fresh(f"_{self.name.strip('_')}_{self.part}").id
-        heading = (Comment("Reverse sweep", True),) if self.part == "reverse" else ()
-        self.kernels.append(
-            Function(
-                name,
-                tuple(map(Parameter, inputs)),
-                (*heading, *body, *end),
-                decorator=op("support._compiled", **({"boundscheck": Const(True)} if is_checked else {})),
-            )
+        self.kernels.append(kernel)
+        return calling
+
+
+def _obstacles_first(block: list[tuple[str | None, Stmt]]) -> list[tuple[str | None, Stmt]]:
+    """Make allocations as early as can be, so that they do not cut a compiled function in two."""
+    done: list[tuple[str | None, Stmt]] = []
+    for reason, stmt in block:
+        k = len(done)
+        if reason == "" and isinstance(stmt, Assign) and is_op(stmt.value, "numpy.empty", "numpy.zeros"):
+            own = set(names_in(stmt.target))
+            while k and done[k - 1][0] is None:
+                inside = list(statements_in([done[k - 1][1]]))
+                changed = {n for s in inside for n in (*rebound_by(s), *changed_in_place(s))}
+                if changed & {*names_in(stmt.value)} or own & {
+                    *names_in(*(e for s in inside for e in expressions_of(s)))
+                }:
+                    break
+                k -= 1
+        done.insert(k, (reason, stmt))
+    return done
+
+
+def _passes(stmt: Stmt) -> int:
+    """Roughly how many loops NumPy runs for a statement, beyond those that only copy."""
+    found = 0
+    for inner in statements_in([stmt]):
+        nodes = [n for n in walk(*expressions_of(inner)) if isinstance(n, Op) and n.op != "method.copy"]
+        found += sum(bool(type_of(n).rank) and not is_view(n) for n in nodes)
+        operator = (
+            getattr(inner, "op", "") if isinstance(inner, Assign) and type_of(inner.target).rank else ""
         )
-        return (*before, Call(tuple(outputs), name, tuple(constants.get(name, name) for name in inputs)))
-
-
-def _allocated_outside(body: Block, sizes: Sizes) -> tuple[Block, Block]:
-    """The allocations of known size that NumPy can make, for its huge pages; and the rest of the body."""
-    bound = Counter(
-        name
-        for stmt in statements_in(body)
-        if not getattr(stmt, "is_swap", False)
-        for name in rebound_by(stmt)
-    )
-    known = set(names_in(*sizes.known.values()))
-
-    def is_early(stmt: Stmt) -> bool:
-        if (
-            not isinstance(stmt, Assign)
-            or not is_op(stmt.value, "numpy.empty")
-            or not isinstance(stmt.target, Name)
-        ):
-            return False
-        is_new = stmt.target.key not in live_before(body, frozenset())
-        return (
-            is_new
-            and bound[stmt.target] == 1
-            and bool(names_in(stmt.value))
-            and known >= set(names_in(stmt.value))
-        )
-
-    early = tuple(filter(is_early, body))
-    return tuple(stmt.but(origin=None) for stmt in early), tuple(stmt for stmt in body if stmt not in early)
-
-
-def _is_one_pass(stmt: Stmt) -> bool:
-    """Whether NumPy does the statement in one loop too."""
-    if not isinstance(stmt, Assign) or stmt.op == "at":
-        return False
-    return (
-        sum(
-            isinstance(node, Op) and node.op != "[]" and bool(type_of(node).rank) for node in walk(stmt.value)
-        )
-        + bool(stmt.op)
-        < 2
-    )
-
-
-def _argument(constant: Global) -> Name:
-    return Name(
-        constant.name, constant.module.rpartition(".")[2].replace(" ", "_").replace("-", "_"), constant.type
-    )
-
-
-def _with_globals_as_arguments(block: Block) -> Block:
-    """Numba would freeze a global at the value that it has when it compiles."""
-
-    def passed(expr: Expr) -> Expr:
-        return substitute(
-            expr, {node: _argument(node) for node in walk(expr) if isinstance(node, Global) and node.is_users}
-        )
-
-    return rewrite(block, lambda stmt: [map_expressions(stmt, passed)])
+        found += 3 if operator == "at" else bool(operator)
+    return found

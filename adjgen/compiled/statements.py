@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
-from adjgen.compiled.arrays import ArrayWriter, dtype_of
-from adjgen.compiled.elements import CannotCompile, Dimension, Elements
+from adjgen.compiled.arrays import ArrayWriter, dtype_of, nest
+from adjgen.compiled.bounds import Bounds
+from adjgen.compiled.elements import CannotCompile, Elements
 from adjgen.compiled.storage import Entanglement, Sizes
-from adjgen.ir.algebra import add
+from adjgen.compiled.views import POPS, is_view
+from adjgen.ir.algebra import add, subtract
 from adjgen.ir.expressions import (
     NONE,
     Const,
@@ -17,6 +19,7 @@ from adjgen.ir.expressions import (
     Name,
     Op,
     hint_of,
+    index_parts,
     is_op,
     names_in,
     number,
@@ -26,22 +29,22 @@ from adjgen.ir.expressions import (
     walk,
 )
 from adjgen.ir.printer import Printer
-from adjgen.ir.shapes import Size
-from adjgen.ir.statements import Assign, Block, Comment, Do, If, Loop, Stmt, With, rebound_by, statements_in
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Comment,
+    Do,
+    If,
+    Loop,
+    Stmt,
+    With,
+    nodes_of,
+    rebound_by,
+    statements_in,
+)
+from adjgen.ir.types import INT
 from adjgen.reverser.histories import allocation
-from adjgen.rules.semantics import alias_sources, index_kind, is_elementwise, reads, type_of
-
-
-def is_view(value: Expr) -> bool:
-    """Whether Numba's own slicing gives the value, as NumPy's would."""
-    match value:
-        case Op("[]", (base, index)):
-            return index_kind(index) == "basic" and is_view(base)
-        case Op("attribute.T" | "passive", (base,)):
-            return is_view(base)
-    return isinstance(value, Name | Global) or is_op(
-        value, "support._pop_1d", "support._pop_2d", "support._pop_3d"
-    )
+from adjgen.rules.semantics import alias_sources, are_apart, index_kind, is_elementwise, reads, type_of
 
 
 def reused_arrays(block: Block, entangled: Entanglement) -> set[Name]:
@@ -71,37 +74,30 @@ def reused_arrays(block: Block, entangled: Entanglement) -> set[Name]:
 
 class StatementWriter(ArrayWriter):
     def __init__(
-        self,
-        sizes: Sizes,
-        entangled: Entanglement,
-        reused: set[Name],
-        shapes: dict[Name, list[Expr] | None],
-        checks_bounds: bool,
+        self, block: Block, sizes: Sizes, entangled: Entanglement, shapes: dict[Name, list[Expr] | None]
     ) -> None:
         """`shapes` are those of the variables that keep one shape, known on entry."""
-        super().__init__(sizes)
-        self.entangled, self.reused, self.shapes, self.checks_bounds = (
-            entangled,
-            reused,
-            shapes,
-            checks_bounds,
-        )
-        self.ranges: dict[
-            Expr, tuple[int, Size]
-        ] = {}  # each counter's lowest value, and the size above its highest
-        self.has_unproved_index = False
+        super().__init__(sizes, Bounds(sizes, block))
+        self.entangled, self.reused, self.shapes = entangled, reused_arrays(block, entangled), shapes
+        self.roles.taken.update(name.key for name in names_in(*nodes_of(block)))
         self.live: Names = frozenset()  # after the statement in hand
 
     def block(self, block: Block, after: Names | None = None) -> Block:
         outer, self.out, after = self.out, [], self.live if after is None else after
-        for k, stmt in enumerate(block):
-            start, self.live = len(self.out), live_before(block[k + 1 :], after)
+        ranges, self.computed_once, lives = dict(self.bounds.ranges), {}, [after]
+        for stmt in reversed(block[1:]):
+            lives.append(live_before((stmt,), lives[-1]))
+        for stmt, self.live in zip(block, reversed(lives)):
+            start, self.roles.origin = len(self.out), stmt.origin
             self.subject = hint_of(stmt.target) if isinstance(stmt, Assign) else "value"
             self.statement(stmt)
+            changed = {name for inner in statements_in([stmt]) for name in rebound_by(inner)}
+            self.computed_once = {k: v for k, v in self.computed_once.items() if not changed & {*names_in(k)}}
             self.out[start:] = [
                 new.but(origin=stmt.origin) if not new.origin else new for new in self.out[start:]
             ]
         done, self.out, self.live = tuple(self.out), outer, after
+        self.bounds.ranges, self.computed_once = ranges, {}
         return done
 
     def statement(self, stmt: Stmt) -> None:
@@ -143,36 +139,13 @@ class StatementWriter(ArrayWriter):
                 what = f"`{hint_of(stmt.value)}`" if isinstance(stmt, Do) else "a helper's call"
                 raise CannotCompile(f"{'a list' if isinstance(stmt, Assign) else what} runs in Python")
 
-    def within(self, position: Expr, axis: Dimension) -> Expr:
-        match position:
-            case Op("+" | "-" as sign, (counter, Const(int(offset)))):
-                offset = offset if sign == "+" else -offset
-            case _:
-                counter, offset = position, 0
-        low, high = self.ranges.get(counter, (-1, Size(object())))
-        is_proved = (
-            low + offset >= 0 and high.symbol == axis.size.symbol and high.offset + offset <= axis.size.offset
-        )
-        is_history = any(name.role.startswith(("hist", "step_hist")) for name in names_in(axis.length))
-        if (
-            is_proved
-            or is_history
-            or (axis.size.symbol is None and number(position) in range(axis.size.offset))
-        ):
-            return position
-        self.has_unproved_index = True
-        if not self.checks_bounds:
-            return position
-        checked = op("support._index", position, axis.length)
-        return checked if self.is_lazy else self.temporary("index", checked)
-
     def loop(self, stmt: Loop) -> None:
         self.depth += 1
         self.live = live_in_loop(stmt, self.live) | live_before((Do(stmt.until or NONE),), frozenset())
         if stmt.counter:
             over = self.range(stmt.over, stmt.counter)
             self.out.append(stmt.but(over=over, body=self.block(stmt.body)))
-            self.ranges.pop(stmt.counter, None)
+            self.bounds.ranges.pop(stmt.counter, None)
         else:
             test = Name("going", "on", type_of(Const(True)))
             steps = self.block((Assign(test, stmt.over),))
@@ -192,14 +165,10 @@ class StatementWriter(ArrayWriter):
                 over, count = whole, trips
         given = operands_of(over, "builtins.range") or ()
         start, stop, step = (Const(0), *given, Const(1)) if len(given) == 1 else (*given, Const(1))[:3]
-        low, high = (start, stop) if number(step) == 1 else (add(stop, Const(1)), add(start, Const(1)))
-        if (
-            number(step) in (1, -1)
-            and (lowest := self.lowest(low)) is not None
-            and (size := type_of(high).size)
-        ):
-            self.ranges[counter] = lowest, size
         start, stop, step = map(self.scalar, (start, stop, step))
+        if (stride := number(step)) and all(map(self.is_steady, (start, stop))):
+            ends = (start, subtract(stop, Const(1))) if stride > 0 else (add(stop, Const(1)), start)
+            self.bounds.ranges[counter] = ends
         stop = add(start, op("*", count, step) if number(step) != 1 else count) if count else stop
         if not backwards:
             return op("builtins.range", *(start, stop, step)[len(given) == 1 : max(len(given), 2)])
@@ -208,31 +177,20 @@ class StatementWriter(ArrayWriter):
             return op("builtins.range", add(stop, back), add(start, back), back)
         return op("support._backwards", start, stop, step)
 
-    def lowest(self, bound: Expr) -> int | None:
-        match bound:
-            case Const(int(value)):
-                return value
-            case Op("+", (left, right)) if (a := self.lowest(left)) is not None and (
-                b := self.lowest(right)
-            ) is not None:
-                return a + b
-        return self.ranges[bound][0] if bound in self.ranges else None
+    def is_steady(self, expr: Expr) -> bool:
+        """Whether an integer keeps its value for the rest of the block."""
+        return all(name in self.bounds.ranges or not self.bounds.bindings[name] for name in names_in(expr))
 
     def binding(self, name: Name, value: Expr) -> None:
-        found = (
-            self.read(value)
-            if not (
-                is_op(value, "support._pop_1d", "support._pop_2d", "support._pop_3d")
-                and name not in self.reused
-            )
-            else None
-        )
+        found = None if is_op(value, *POPS) and name not in self.reused else self.read(value)
         is_copy = name in self.reused or bool(self.reused & set(alias_sources(value)))
         if found is None or (found.axes and is_view(value) and not is_copy):
             self.out.append(Assign(name, value))
             return
         if not found.axes:
-            self.out.append(Assign(name, found.at([])))
+            self.out.append(Assign(name, scalar := found.at([])))
+            if name.type.high == INT and self.bounds.bindings[name] == 1 and self.is_steady(scalar):
+                self.bounds.ranges[name] = scalar, scalar
             return
         if name.type.rank != len(found.axes) or (name in self.entangled and alias_sources(value)):
             raise CannotCompile(f"the rank or the memory layout of `{name.id}` is known only at run time")
@@ -267,6 +225,17 @@ class StatementWriter(ArrayWriter):
             self.store(Elements(found.axes, self.read(name).at), found)
 
     def change(self, target: Expr, value: Expr, operator: str) -> None:
+        match target, value:
+            case Op("[]", (base, mask)), _ if index_kind(mask) == "mask" and type_of(value).is_scalar:
+                if type_of(mask).rank == type_of(base).rank and operator != "at":
+                    chosen = op(operator, base, value) if operator else value
+                    return self.change(base, op("numpy.where", mask, chosen, base), "")
+            case _, Op("+" | "-" as sign, (left, right)) if operator in ("+", "-") and _is_sum(right):
+                if root_of(target) not in names_in(value):
+                    self.change(target, left, operator)
+                    return self.change(target, right, "+" if sign == operator else "-")
+            case _ if operator in ("+", "-") and _is_sum(value) and self.add_sum(target, value, operator):
+                return
         new, place = self.read(value), self.read(target)
         is_gathered = any(
             index_kind(parts[1]) == "any" for node in walk(target) if (parts := operands_of(node, "[]"))
@@ -283,16 +252,36 @@ class StatementWriter(ArrayWriter):
             new = self.held(new, type_of(value), "new")[1] if new.axes else new
         self.store(place, new, "+" if operator == "at" else operator)
 
+    def add_sum(self, target: Expr, value: Expr, operator: str) -> bool:
+        """Add each term of a sum along axes straight to its place, if nothing stands in the way."""
+        assert isinstance(value, Op)
+        options, terms, kept = dict(value.keywords), type_of(value.args[0]), type_of(value)
+        axes = [number(part) for part in index_parts(options.pop("axis"))]
+        is_fit = kept.rank and kept.shape == type_of(target).shape and terms.rank and None not in axes
+        if not is_fit or not is_view(target) or self.overlaps(target, value) or options.keys() - {"keepdims"}:
+            return False
+        data, place = self.read(value.args[0]), self.read(target)
+        gone = {int(axis or 0) % len(data.axes) for axis in axes} if kept.rank != terms.rank else set()
+
+        def added(index: list[Expr]) -> list[Stmt]:
+            own = place.broadcast([i for k, i in enumerate(index) if k not in gone])
+            return [Assign(own, data.at(index), operator)]
+
+        self.out += nest(data.axes, added)
+        return True
+
     def overlaps(self, target: Expr, value: Expr) -> bool:
         """Whether storing one element of `value` could change another before it is read."""
         root = root_of(target)
         assert isinstance(root, Name)
-        if value == target or type_of(value).is_scalar:
+        if value == target or type_of(value).is_scalar or are_apart(target, value):
             return False
         if isinstance(value, Op) and (
             is_elementwise(value) or value.op in ("support._guarded", "support._spread", "method.copy")
         ):
             return any(self.overlaps(target, operand) for operand in value.operands)
+        if isinstance(value, Op) and value.op == "numpy.outer" and target not in value.args:
+            return any(self.overlaps(target, operand) for operand in value.args)
         kind = root.role[-3:] if root.role[-3:] in ("hat", "dot") else ""
         related = (name for name, content in reads(value) if content and name.type.rank)
         return any(
@@ -310,6 +299,15 @@ class Break(Stmt):
 
     def lines(self, printer: Printer) -> list[str]:
         return [f"if {printer.expr(self.value)}:", "    break"]
+
+
+def _is_sum(value: Expr) -> bool:
+    return (
+        isinstance(value, Op)
+        and value.op == "numpy.sum"
+        and len(value.args) == 1
+        and "axis" in dict(value.keywords)
+    )
 
 
 def _wording(message: Expr) -> Expr:

@@ -9,7 +9,7 @@ from adjgen.analysis.state import CALLER, Classes
 from adjgen.ir.algebra import add
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, names_in, op, shaped_like
 from adjgen.ir.shapes import Axis, Size, sizes_of
-from adjgen.ir.statements import Assign, Stmt, expressions_of, statements_in
+from adjgen.ir.statements import Assign, Block, Stmt, expressions_of, nodes_of, statements_in
 from adjgen.ir.types import Type, some
 from adjgen.linearizer.program import Linearized
 from adjgen.reverser.control import changed_in_place
@@ -17,6 +17,8 @@ from adjgen.reverser.histories import Layout, Site, allocation, exact_dtype, slo
 from adjgen.rules.semantics import type_of
 
 MAX_STACKED_RANK = 3
+LINEAR_ALGEBRA = "@ dot matmul solve inv det".split()
+COSTLY = "exp log log1p expm1 tanh sin cos power".split()
 
 
 class Sizes:
@@ -25,12 +27,13 @@ class Sizes:
     def __init__(self, parameters: Iterable[tuple[Name, Expr | None]]) -> None:
         self.known: dict[Hashable, Expr] = {}
         self.definitions: list[Stmt] = []
+        self.lengths: set[Expr] = set()  # which are never negative
         for p, default in parameters:
             if default == Const(None) or not p.type.is_numeric or p.type.rank is None:
                 continue
-            words = {1: ["len"], 2: ["rows", "columns"]}.get(p.type.rank) or [
-                f"size_{k}" for k in range(p.type.rank)
-            ]
+            words = {1: ["len"], 2: ["rows", "columns"], 3: ["layers", "rows", "columns"]}.get(
+                p.type.rank
+            ) or [f"size_{k}" for k in range(p.type.rank)]
             found = [
                 (size, word, item(op("attribute.shape", p), k))
                 for k, (size, word) in enumerate(zip(sizes_of(p.type.shape), words))
@@ -41,6 +44,7 @@ class Sizes:
                         p.key.replace(" ", "_"), "on_entry" if word == "given" else word, type_of(value)
                     )
                     self.definitions.append(Assign(name, value))
+                    self.lengths.update([name] if value is not p else [])
                     self.known[size.symbol] = add(name, Const(-size.offset))
 
     def expression(self, size: Size) -> Expr | None:
@@ -94,18 +98,27 @@ class Entanglement:
         return name.id in self.values
 
 
+def is_layered(block: Block) -> bool:
+    """Products of matrices between functions of each element, as in a neural network, suggest large ones."""
+    nodes = nodes_of(block)
+    words = {n.op.rpartition(".")[2] for n in nodes if isinstance(n, Op) and (type_of(n).rank or 0) > 1}
+    return bool(words & {*LINEAR_ALGEBRA} and words & {*COSTLY, "maximum"})
+
+
 class Preallocation:
     """Each place that saves gets an array: indexed by the loops' counters, or else growing as a stack."""
 
     def __init__(self, function: Linearized) -> None:
-        self.entangled = Entanglement(function)
+        self.entangled, self.is_layered = Entanglement(function), is_layered(function.variant.function.body)
         parameters = function.variant.function.parameters if function.variant.is_entry else ()
         self.sizes = Sizes((p.name, p.default) for p in parameters)
 
     def __call__(self, site: Site, name: Name) -> Layout | None:
         value = site.save.value
         found, dtype = type_of(value), exact_dtype(type_of(value))
-        is_reference = isinstance(value, Name) and not found.is_scalar and value in self.entangled
+        is_reference = (
+            isinstance(value, Name) and not found.is_scalar and (value in self.entangled or self.is_layered)
+        )
         if dtype is None or found.rank is None or is_reference or (found.rank == 0 and not found.is_scalar):
             return None
         content = (

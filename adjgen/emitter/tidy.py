@@ -18,6 +18,7 @@ from adjgen.ir.statements import (
     Return,
     Stmt,
     expressions_of,
+    nodes_of,
     rebound_by,
     rewrite,
     statements_in,
@@ -68,7 +69,7 @@ def tidied(function: Function) -> Function:
 
 
 def _lambda_parameters(body: Block) -> list[Name]:
-    nodes = (node for stmt in statements_in(body) for node in walk(*expressions_of(stmt)))
+    nodes = nodes_of(body)
     return [
         name for node in nodes if is_op(node, "lambda") for name in names_in(*getattr(node, "args", ())[1:])
     ]

@@ -161,12 +161,9 @@ class AdjointEntry:
             updates.create(p)
             hat: Expr = p.hat
             if p in self.keywords and p not in self.direct and p not in self.seeds:
-                hat = (
-                    op("support._merged", p.derived("given"), hat)
-                    if p.type.kind != "array"
-                    else p.derived("given")
-                )
-                updates.out += [Assign(hat, p.hat, "+")] if p.type.kind == "array" else []
+                given = p.derived("given")
+                updates.out += [Assign(given, hat, "+")] if p.type.is_numeric else []
+                hat = given if p.type.is_numeric else op("support._merged", given, hat)
             if not p.type.is_numeric:
                 hat = op("support._restored", hat)
             elif not p.type.is_real:

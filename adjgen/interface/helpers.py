@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
+from itertools import chain, count
 
 from adjgen.analysis.program import Analyser, Signature
 from adjgen.emitter.tidy import tidied
@@ -51,7 +53,7 @@ class Helpers:
                 if isinstance(node, Op) and node.op.startswith("program.")
             ]
             for key in [stmt.callee] if isinstance(stmt, Call) else called:
-                self._gather(key)
+                self._gather(key, function.name)
         return function
 
     def _as_written(self, stmt: Stmt) -> list[Stmt]:
@@ -69,13 +71,16 @@ class Helpers:
         target = op("tuple", *stmt.targets) if function.returns_tuple else next(iter(stmt.targets), None)
         return [Assign(target, call, origin=stmt.origin) if target else Do(call, origin=stmt.origin)]
 
-    def _gather(self, key: str) -> None:
+    def _gather(self, key: str, caller: str) -> None:
         if key in self.names:
             return
         variant, _, suffix = key.partition("/")
         stem = variant.partition("#")[0].strip("_")
-        numbered = (f"_{stem}{f'_{k}' if k > 1 else ''}{suffix and '_' + suffix}" for k in range(1, 10**6))
-        name = self.names[key] = next(name for name in numbered if name not in self.taken)
+        # Another version of the same helper is named after its caller.
+        outer = re.sub(r"(#.*|_adj|_tan|_grad|_hvp)$", "", caller).strip("_")
+        marks = chain(["", f"_in_{outer}", f"_in_{outer}_again"], (f"_{k}" for k in count(2)))
+        choices = (f"_{stem}{mark}{suffix and '_' + suffix}" for mark in marks)
+        name = self.names[key] = next(name for name in choices if name not in self.taken)
         self.taken.add(name)
         position = len(self.functions)
         function = self.completed(

@@ -53,7 +53,6 @@ def report(program: LinearProgram, key: str, found: Reversed | None, entry: Entr
         tuple(_variable(name, found, None) for name, found in types.items() if name in own),
         entry.wrt if entry else tuple(p.id for p in function.names if p.type.active),
         tuple(p.id for p in function.names if p.id in variant.written),
-        bool(function.results),
         _is_linear(program, key, set()),
         tuple(_histories(found)) if found else (),
     )

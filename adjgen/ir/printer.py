@@ -48,7 +48,7 @@ class Printer:
     """Prints names as they are. The emitter's subclass chooses imports and avoids clashes."""
 
     def local(self, name: Name) -> str:
-        return f"{name.id}_{name.role}" if name.role.strip("_") else name.id
+        return f"{name.id}_{name.role}" if name.role[:1] not in ("", "_") else name.id
 
     def outer(self, name: Global) -> str:
         module = {"numpy": "np", "builtins": "", "support": "", "program": ""}.get(name.module, name.module)
@@ -101,6 +101,8 @@ class Printer:
                 return f"{self.owner(base)}[{', '.join(map(self.subscript, parts))}{comma}]"
             case "field", (Const(field),):
                 return repr(field)
+            case "keyword", (Const(word), value):
+                return f"{word}={self.expr(value)}"
             case "unbound", _:
                 return "None"
             case "slice", bounds:

@@ -11,7 +11,7 @@ from keyword import iskeyword
 from typing import Any, Self
 
 from adjgen.errors import Place, Problem
-from adjgen.ir.expressions import Expr, Name, Op, is_op, names_in
+from adjgen.ir.expressions import Expr, Name, Op, is_op, names_in, walk
 from adjgen.ir.types import Type
 
 
@@ -218,6 +218,11 @@ def expressions_of(stmt: Stmt) -> Iterator[Expr]:
         found = getattr(stmt, name, None)
         if found is not None:
             yield from found if isinstance(found, tuple) else (found,)
+
+
+def nodes_of(block: Iterable[Stmt]) -> list[Expr]:
+    """Every part of every expression in the block."""
+    return [node for stmt in statements_in(block) for node in walk(*expressions_of(stmt))]
 
 
 def map_expressions(stmt: Stmt, change: Callable[[Expr], Expr]) -> Stmt:

@@ -35,6 +35,7 @@ class Type:
     origins: frozenset[Hashable] = frozenset()  # integer if all of these parameters are
     single: bool = False  # declared float32
     size: Size | None = None  # the symbolic value of an integer
+    least: int | None = None  # a lower bound on an integer
     items: tuple[Type, ...] | None = None  # of a tuple
     element: Type | None = None  # of a list or a dict, where all its items are alike
     value: Any = ...  # of None, a string or a truth value, where it is known
@@ -162,6 +163,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.origins | b.origins,
         a.single and b.single,
         a.size if a.size == b.size else Size(symbol) if kind == "scalar" and high < FLOAT else None,
+        a.least if a.least == b.least else None,
         items,
         a.element and b.element and join(a.element, b.element, (symbol, "element")),
         a.value if a.value == b.value else ...,
@@ -193,6 +195,7 @@ def renamed(t: Type, symbol: Hashable) -> Type:
         shape=t.shape and _renamed_shape(t.shape, symbol),
         complex_if=t.complex_if and frozenset([symbol]),
         size=t.size and Size(symbol),
+        least=None,
         items=t.items and tuple(renamed(item, (symbol, k)) for k, item in enumerate(t.items)),
         element=t.element and renamed(t.element, (symbol, "element")),
         aliases=frozenset(),

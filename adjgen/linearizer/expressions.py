@@ -30,7 +30,8 @@ def zeros(like: Expr) -> Expr:
 
 
 def copied(expr: Expr) -> Expr:
-    return shaped_like(op("method.copy" if type_of(expr).kind == "array" else "support._copied", expr), expr)
+    is_array = type_of(expr).kind == "array" and any(extent.sizes for extent in type_of(expr).shape)
+    return shaped_like(op("method.copy" if is_array else "support._copied", expr), expr)
 
 
 def tangent(expr: Expr, ans: Expr | None = None) -> Expr:

@@ -50,7 +50,9 @@ def with_temporaries(subject: Name, values: Sequence[Expr], in_loops: bool) -> t
         steps = [
             part.op for part in walk(node) if isinstance(part, Op) and part.op != "[]" and type_of(part).rank
         ]
-        is_trivial |= in_loops and 0 < len(steps) < 5 and set(steps) <= CHEAP_IN_LOOPS
+        # With more axes, a temporary usually shrinks to one row.
+        is_short = 0 < len(steps) < 5 and (found.rank == 1 or "numpy.roll" in steps or steps == ["neg"])
+        is_trivial |= in_loops and is_short and set(steps) <= CHEAP_IN_LOOPS
         if (
             is_view
             or is_trivial

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from adjgen.analysis.program import Variant, reassigned
 from adjgen.errors import Problem
@@ -12,6 +13,7 @@ from adjgen.ir.flow import BackwardPass
 from adjgen.ir.statements import Block, Call, Refused, Stmt, expressions_of, rebound_by, statements_in
 from adjgen.linearizer.statements import Linearizer
 from adjgen.linearizer.tangents import Tangent, TangentCall
+from adjgen.parser.program import COMPOSITES_FOLDER
 
 
 @dataclass
@@ -66,10 +68,14 @@ class LinearProgram:
 
     def undefined(self, key: str, seen: set[str]) -> list[Problem]:
         seen.add(key)
-        called = [stmt.callee for stmt in statements_in(self[key].body) if isinstance(stmt, TangentCall)]
-        return self[key].undefined + [
-            problem for other in called if other not in seen for problem in self.undefined(other, seen)
-        ]
+        calls = (stmt for stmt in statements_in(self[key].body) if isinstance(stmt, TangentCall))
+        inner = (
+            _at(call, p)
+            for call in calls
+            if call.callee not in seen
+            for p in self.undefined(call.callee, seen)
+        )
+        return [*self[key].undefined, *inner]
 
     def accumulated(self, key: str) -> set[str]:
         """The parameters whose hats are passed in and added to, so that reading one element costs one addition."""
@@ -162,5 +168,11 @@ def refusals(variants: Mapping[str, Variant], key: str, seen: set[str]) -> list[
         if isinstance(stmt, Refused):
             found.append(stmt.reason)
         elif isinstance(stmt, Call) and stmt.callee not in seen:
-            found += refusals(variants, stmt.callee, seen)
+            found += (_at(stmt, problem) for problem in refusals(variants, stmt.callee, seen))
     return found
+
+
+def _at(call: Call, problem: Problem) -> Problem:
+    """What is wrong inside one of adjgen's own functions is shown at the user's call."""
+    is_inside = problem.place and Path(problem.place.file).parent == COMPOSITES_FOLDER
+    return call.problem(problem.message, problem.remedy) if is_inside else problem

@@ -13,7 +13,19 @@ from libcst.metadata import CodeRange, MetadataWrapper, PositionProvider
 from adjgen.errors import Place, Problem, Refusal
 from adjgen.ir.expressions import NONE, Expr, Name, Op, is_op, number, op, walk
 from adjgen.ir.printer import show
-from adjgen.ir.statements import Assign, Block, Do, If, Origin, Parameter, Return, Stmt, Temporaries, With
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Do,
+    If,
+    Origin,
+    Parameter,
+    Return,
+    Stmt,
+    Temporaries,
+    With,
+    nodes_of,
+)
 from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
 from adjgen.parser.directives import MARK, read_directive
 from adjgen.parser.exits import structured
@@ -28,7 +40,6 @@ from adjgen.parser.syntax import (
     Quoter,
     Unreadable,
     mentioned_in,
-    nodes_in,
 )
 
 TRY_REMEDY = "test for the failure with `if`, or move the block into a helper marked `# adjgen: passive`"
@@ -211,7 +222,7 @@ class Reader(ExpressionReader):
         name = identifier(node.name)
         origin = self.origin(node, f"def {name}")
         body = self.suite(node.body)
-        if any(isinstance(part, Unreadable) and part.word == "yield" for part in nodes_in(body)):
+        if any(isinstance(part, Unreadable) and part.word == "yield" for part in nodes_of(body)):
             body += (Return(op("list"), origin=origin),)  # a passive caller gets something
         if node.asynchronous:
             body = (Do(Unreadable("an `async` function", "make it an ordinary function"), origin=origin),)

@@ -19,9 +19,9 @@ from adjgen.ir.expressions import (
     operands_of,
     substitute,
 )
-from adjgen.ir.statements import Assign, Block, map_expressions, rewrite, statements_in
+from adjgen.ir.statements import Assign, Block, map_expressions, nodes_of, rewrite, statements_in
 from adjgen.parser.scope import Scope
-from adjgen.parser.syntax import Definition, Each, assigned_in, nodes_in
+from adjgen.parser.syntax import Definition, Each, assigned_in
 from adjgen.rules.semantics import has_effect
 
 MAX_UNROLLED = 24  # statements
@@ -149,7 +149,7 @@ def unrolled(loop: Each) -> Block | None:
         isinstance(part, Const) or (isinstance(part, Name) and part.id not in changed)
         for part in (*names, *(part for row in rows for part in row))
     )
-    has_scope = any(isinstance(n, Definition) or is_op(n, "comprehension") for n in nodes_in(loop.body))
+    has_scope = any(isinstance(n, Definition) or is_op(n, "comprehension") for n in nodes_of(loop.body))
     if (
         not is_short
         or not is_plain

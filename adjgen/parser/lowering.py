@@ -28,6 +28,7 @@ from adjgen.ir.statements import (
     Refused,
     Stmt,
     With,
+    nodes_of,
     rewrite,
     statements_in,
 )
@@ -44,7 +45,6 @@ from adjgen.parser.syntax import (
     assigned_in,
     bound_by,
     mentioned_in,
-    nodes_in,
 )
 from adjgen.rules.semantics import is_pure, type_of
 
@@ -345,7 +345,7 @@ class Lowering(Objects):
         if over is None:
             keys = {
                 n.args[1].id
-                for n in nodes_in(stmt.body)
+                for n in nodes_of(stmt.body)
                 if isinstance(n, Op) and n.op == "[]" and isinstance(n.args[1], Name)
             }
             items = Iteration(self, changed, keys).sequence(source, target)
@@ -382,7 +382,7 @@ def _is_assigned(name: str, block: list[Stmt]) -> bool:
 
 
 def _is_read_first(name: str, body: Block) -> bool:
-    first = next((s for s in body if Name(name) in nodes_in((s,))), None)
+    first = next((s for s in body if Name(name) in nodes_of((s,))), None)
     return not (isinstance(first, Assign) and first.target == Name(name)) and not (
         isinstance(first, If) and all(not _is_read_first(name, arm) for arm in (first.body, first.otherwise))
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from adjgen.ir.expressions import ELLIPSIS, NONE, Const, Expr, Name, Op, is_op, item, op
+from adjgen.ir.expressions import ELLIPSIS, NONE, Const, Expr, Name, Op, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign
 from adjgen.ir.template import build
 from adjgen.parser.scope import Scope
@@ -45,6 +45,10 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
             scope.emit(Assign(old, Const(0.0), "*"))
             scope.emit(Assign(old, new, "+"))
             return old
+        case "support._hats", _:
+            pairs = (operands_of(pair, "tuple") or () for pair in options.values())
+            hats = [op("support._conjugated", op("support._given", *reversed(pair))) for pair in pairs]
+            return op("tuple", *hats) if hats[1:] else hats[0]
         case _:
             return _with_out(node, options, scope)
     return NONE

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op
-from adjgen.ir.statements import Assign, Do, If
+from adjgen.ir.statements import Assign, Do, If, nodes_of
 from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
 from adjgen.parser.statics import CannotRead, Code, is_static
-from adjgen.parser.syntax import Class, Definition, nodes_in
+from adjgen.parser.syntax import Class, Definition
 from adjgen.rules.table import RULES
 
 PROPERTIES = ("builtins.property", "functools.cached_property")
@@ -177,7 +177,7 @@ class Objects(Calls):
 @lru_cache(maxsize=16)
 def _records_in(definition: Definition | Class) -> set[str]:
     """The variables that have an attribute that no array has."""
-    nodes = [node for node in nodes_in(getattr(definition, "body", ())) if isinstance(node, Op)]
+    nodes = [node for node in nodes_of(getattr(definition, "body", ())) if isinstance(node, Op)]
     called = {node.args[0] for node in nodes if node.op == "call"}
     return {
         node.args[0].id

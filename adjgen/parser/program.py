@@ -30,6 +30,7 @@ from adjgen.ir.statements import (
     Refused,
     Stmt,
     Temporaries,
+    nodes_of,
     rebound_by,
     statements_in,
 )
@@ -38,7 +39,8 @@ from adjgen.parser.classes import Classes
 from adjgen.parser.lowering import Lowering
 from adjgen.parser.modules import Loader, Module
 from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
-from adjgen.parser.syntax import Class, Definition, nodes_in
+from adjgen.parser.syntax import Class, Definition
+from adjgen.rules.interpolators import CURVE, CURVES
 from adjgen.rules.semantics import alias_sources, is_pure
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -79,7 +81,7 @@ class Linker:
         value = assignment.value if assignment else None
         if isinstance(value, Definition):
             rule = RULES.get("support." + name)
-            if module.is_generated and ((rule and not rule.first_order) or name == "_assigned"):
+            if module.is_generated and ((rule and not rule.first_order) or name in ("_assigned", "_hats")):
                 return Global("support", name)
             if module.is_generated and name in STRUCTURAL:
                 return variable
@@ -91,6 +93,8 @@ class Linker:
         if isinstance(value, Class):
             code = Code(value, module, is_top_level=True)
             return code if self.classes.can_follow(code) else variable
+        if is_op(value, "call") and value and self.classes.path(module, value) in CURVES:
+            return Global(module.name, name, True, CURVE) if name not in module.volatile else variable
         found = value and self.evaluate(module, value)
         match found:
             case Op("collections.namedtuple", (_, Const(str(fields)))):
@@ -107,12 +111,12 @@ class Linker:
         """A function that returns what the module's own statements set a global to."""
         module = self.loader.modules[variable.module]
         body = module.statements(variable.name) if variable.name not in module.volatile else ()
-        if not body or not body[0].origin or any(isinstance(n, Definition | Class) for n in nodes_in(body)):
+        origin = body[0].origin if body else None
+        if not origin or any(isinstance(n, Definition | Class) for n in nodes_of(body)):
             return None
-        definition = Definition(
-            f"set_{variable.name}", (), body, (Name(variable.name),), False, body[0].origin
-        )
-        return self.link(Code(definition, module), {}).name
+        definition = Definition(f"set_{variable.name}", (), body, (Name(variable.name),), False, origin)
+        linked = self.link(Code(definition, module), {})
+        return None if is_static(linked.value) else linked.name
 
     def _is_plain(self, module: Module, definition: Definition) -> bool:
         """Whether its decorators leave what it computes as it is."""
@@ -212,7 +216,7 @@ class Linker:
             (*results, *map(Name, linked.rebinds)),
             definition.returns_tuple,
             definition.origin,
-            original,
+            None if is_static(value) else original,
             definition.directive and self._directive(scope, definition),
         )
         steps = list(statements_in(body))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from adjgen.ir.expressions import Expr, Name, Op, walk
+from adjgen.ir.expressions import Expr, Name, Op
 from adjgen.ir.printer import Printer
 from adjgen.ir.statements import (
     Assign,
@@ -16,7 +16,7 @@ from adjgen.ir.statements import (
     Parameter,
     Stmt,
     With,
-    expressions_of,
+    nodes_of,
     statements_in,
 )
 
@@ -111,13 +111,9 @@ class Definition(Expr):
         return sorted(self.mentioned - self.locals - self.declared("global"))
 
 
-def nodes_in(block: Block) -> Iterator[Expr]:
-    return (node for stmt in statements_in(block) for node in walk(*expressions_of(stmt)))
-
-
 def mentioned_in(block: Block) -> set[str]:
     names: set[str] = set()
-    for node in nodes_in(block):
+    for node in nodes_of(block):
         if isinstance(node, Name):
             names.add(node.id)
         elif isinstance(node, Definition):
@@ -137,7 +133,7 @@ def assigned_in(block: Block) -> list[str]:
     """The names that the block binds, once for each place that does."""
     names = [
         n.args[0].id
-        for n in nodes_in(block)
+        for n in nodes_of(block)
         if isinstance(n, Op) and n.op == ":=" and isinstance(n.args[0], Name)
     ]
     for stmt in statements_in(block):

@@ -31,7 +31,7 @@ from adjgen.linearizer.program import Linearized
 from adjgen.linearizer.tangents import HOLDERS, Tangent, TangentCall
 from adjgen.reverser.transpose import Contribution, Transposer, place_of, primal_of
 from adjgen.reverser.updates import Facts, Updates, merged, owner, scaling
-from adjgen.rules.semantics import alias_sources, index_kind, reads, type_of
+from adjgen.rules.semantics import alias_sources, are_apart, index_kind, reads, type_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         wanted = type_of(like)
         if wanted.is_scalar and wanted.is_real:
             return ZERO
-        if not wanted.is_numeric:
+        if not wanted.is_numeric or (wanted.kind == "array" and not wanted.rank):
             return like
         same = (
             p
@@ -235,7 +235,9 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
             if not stmt.op
             else None
         )
-        is_entangled = any(owner(c.place).id in related for c in found if c is not own)
+        is_entangled = any(
+            owner(c.place).id in related and not are_apart(c.place, place) for c in found if c is not own
+        )
         hat = source
         if is_entangled or (kind != "basic" and found and (own or len(found) > 1)):
             hat = Name(name.id, "new_hat", type_of(frame))

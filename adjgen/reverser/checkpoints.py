@@ -80,9 +80,7 @@ class Checkpointing(Reversal):
         stem = (stmt.counter.id.strip("_") if stmt.counter else "") or "loop"
         store = Name(self.variable(stmt, f"{stem}_checkpoints", INT).id, "", some())
         trip, first, last = (self.variable(stmt, f"{stem}_{word}", INT) for word in ("trip", "first", "last"))
-        count = (
-            counting[0].target if counting and isinstance(counting[0], Assign) else op("builtins.len", over)
-        )
+        count = counting[0].target if counting and isinstance(counting[0], Assign) else _length(over)
         kept = op("tuple", *changed, *(GLOBAL_GENERATORS if _may_draw(inside) else ()))
 
         def keep(number: Expr) -> Stmt:
@@ -119,7 +117,7 @@ class Checkpointing(Reversal):
         forward, reverse, _ = lay_out(tuple(sweeps.forward), sweeps.reversed, self.choice(), prefix="step_")
         again = Loop(trip, op("builtins.range", first, last), (offer, *counter_at(trip), *_silent(plain)))
         nearest = Assign(op("tuple", first, state), op("method.nearest", store, last))
-        steps = (nearest, *_unquoted((again, *counter_at(last), *_silent(forward))), *reverse)
+        steps = (nearest, again, *counter_at(last), *_silent(forward), *reverse)
         finish = op("method.finish", store)
         self.sweeps.reverse.append(
             (
@@ -174,5 +172,8 @@ def _silent(block: Block) -> Block:
     )
 
 
-def _unquoted(block: Block) -> Block:
-    return rewrite(block, lambda stmt: [stmt.but(origin=None)])
+def _length(over: Expr) -> Expr:
+    match over:
+        case Op("builtins.range", (stop,)):
+            return stop if is_op(stop, "builtins.len") else op("builtins.max", stop, Const(0))
+    return op("builtins.len", over)

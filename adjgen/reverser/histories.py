@@ -89,7 +89,7 @@ def lay_out(
     for site in sites:
         variable, value = site.save.history.id, site.save.value
         role = roles.setdefault(variable, Temporaries(()))
-        role.origin = site.save.origin
+        role.origin = site.save.origin or next((loop.origin for loop in reversed(site.loops)), None)
         if not site.loops:
             name = Name(variable, role(prefix + "old").id, type_of(value))
             layouts[site] = Layout(name, None, Assign(name, value), name)

@@ -147,7 +147,10 @@ class ReverseProgram:
             if p.id in callee.useful and isinstance(arg, Name)
         ]
         is_sparse = all(updates.is_sparse(name) for name in (*stmt.outputs, *stmt.writes))
-        for name in (*stmt.outputs, *(arg for p, arg in pairs if p.id in accumulated)):
+        for name in stmt.outputs:
+            updates.create(name)
+        unused = len(updates.out)  # these zeros have the shapes of the results, so they follow the call
+        for name in (arg for p, arg in pairs if p.id in accumulated):
             updates.create(name)
         hats = [name.hat for name in (*stmt.outputs, *(arg for p, arg in pairs if p.id in accumulated))]
         for name in stmt.outputs:
@@ -193,7 +196,8 @@ class ReverseProgram:
                 stmt.has_effects,
                 _request(terms, callee, stmt),
             )
-            return Adjoint(tuple(updates.out), updates.shadows, shapes=shapes), primal
+            zeros = [Adjoint(tuple(updates.out[:unused]), updates.shadows)] if unused else []
+            return Adjoint(tuple(updates.out[unused:]), updates.shadows, shapes=shapes), primal, *zeros
         shadows = [arg.hat for p, arg in pairs if p.id in callee.shadows]
         results = [target.hat for target in stmt.outputs if callee.variant.is_exposed]
         forward = SweepCall(

@@ -170,7 +170,10 @@ class Transposer:
             operand, share = primal_of(call[name]), _taken_apart(self.transposed(call, name, hat))
             if call.rule.broadcasts and not type_of(operand).spans(type_of(share)):
                 share, dtype = op("support._unbroadcast", share, self.like(operand)), type_of(operand)
-            share = share if is_op(share, "support._spread") else shaped_like(share, operand)
+            model = operand
+            if type_of(operand).is_numeric and not type_of(operand).absorbs(dtype):  # not yet made real
+                model = Name("_", "", promoted([type_of(operand), dtype], type_of(operand).shape))
+            share = share if is_op(share, "support._spread") else shaped_like(share, model)
             is_exact = is_holder or (
                 as_number(operand).absorbs(dtype) and as_number(result).absorbs(as_number(operand))
             )
@@ -297,8 +300,18 @@ def _taken_apart(expr: Expr) -> Expr:
 
 
 def _tidied(expr: Expr, hat: Expr) -> Expr:
-    return (
-        without_defaults(expr.map(lambda part: _tidied(part, hat)))
-        if isinstance(expr, Op) and expr is not hat
-        else expr
-    )
+    if not isinstance(expr, Op) or expr is hat:
+        return expr
+    match expr := without_defaults(expr.map(lambda part: _tidied(part, hat))):
+        case Op("attribute.T", (inner,)):
+            return _transposed(inner)
+    return expr
+
+
+def _transposed(matrix: Expr) -> Expr:
+    match matrix:
+        case Op("attribute.T", (inner,)):
+            return inner
+        case Op("@", (a, b)) if type_of(a).rank == type_of(b).rank == 2:
+            return op("@", _transposed(b), _transposed(a))
+    return op("attribute.T", matrix)

@@ -38,12 +38,21 @@ def merged(contributions: Iterable[Contribution]) -> list[Contribution]:
         if old:
             new = Contribution(
                 new.place,
-                add(old.value, new.value),
+                _sum(old.value, new.value),
                 old.is_sparse and new.is_sparse,
                 old.is_partial and new.is_partial,
             )
         found[key] = new
     return list(found.values())
+
+
+def _sum(a: Expr, b: Expr) -> Expr:
+    """`a + b`, with one matrix product where two have a factor in common."""
+    match a, b:
+        case Op("@", (p, q)), Op("@", (r, s)) if all(type_of(m).rank == 2 for m in (p, q, r, s)):
+            if p == r or q == s:
+                return op("@", p, add(q, s)) if p == r else op("@", add(p, r), q)
+    return add(a, b)
 
 
 def scaling(place: Expr, value: Expr, hat: Expr) -> Stmt | None:

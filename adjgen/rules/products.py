@@ -191,7 +191,7 @@ def _kron(call: Bound) -> Type:
     return _product(call, None if a is None or b is None else unknown_shape(max(a, b)))
 
 
-linear("numpy.outer numpy.linalg.outer(a, b)", _outer, a=_outer_hat, b=_outer_hat)
+linear("numpy.outer numpy.linalg.outer(a, b)", _outer, a=_outer_hat, b=_outer_hat, cheap=True)
 linear(
     "numpy.tensordot numpy.linalg.tensordot(a, b, axes=2)",
     _tensordot,

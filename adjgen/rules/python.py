@@ -10,7 +10,7 @@ from adjgen.ir.types import BOOL, FLOAT, INT, NOTHING, Kind, Type, activated, jo
 from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.results import as_number, fixed, indexed, pointwise, promoted, shaped
 from adjgen.rules.semantics import index_kind, is_active, type_of
-from adjgen.rules.table import RULES, Bound, Formula, Result, constant, linear, nonlinear
+from adjgen.rules.table import RULES, Bound, Formula, Result, Unsupported, constant, linear, nonlinear, rule
 
 # Arithmetic
 
@@ -35,7 +35,16 @@ def _arithmetic(call: Bound) -> Type:
         size = Size((name, x.size, y.size))
     is_square = name == "*" and call["x"] == call["y"]
     flat = is_square or (name != "-" and all(t.flat for t in (x, y) if t.active))
-    return found.but(size=size, flat=flat, high=max(found.high, INT) if found.is_scalar else found.high)
+    least = None
+    if (
+        x.least is not None
+        and y.least is not None
+        and (name == "+" or (name == "-" and isinstance(call["y"], Const)))
+    ):
+        least = x.least + (y.least if name == "+" else -y.least)
+    return found.but(
+        size=size, least=least, flat=flat, high=max(found.high, INT) if found.is_scalar else found.high
+    )
 
 
 def _power(call: Bound) -> Type:
@@ -314,17 +323,16 @@ def _hats_of(formula: str) -> Formula:
     return transpose
 
 
-nonlinear(
-    "support._custom(rules, args, written)", fixed("tuple"), args="_custom_dot(rules, args, written, dot)"
-)
-linear(
-    "support._custom_dot(rules, args, written, dots)",
-    fixed("tuple"),
-    dots=_hats_of("_custom_hat(rules, args, written, wanted, hat)"),
-)
-nonlinear("support._implicit(rules, args, p)", fixed("tuple"), args="_implicit_dot(rules, args, p, dot)")
-linear(
-    "support._implicit_dot(rules, args, p, dots)",
-    fixed("tuple"),
-    dots=_hats_of("_implicit_hat(rules, args, p, wanted, hat)"),
-)
+def _only_once(_: Bound) -> str:
+    raise Unsupported("a function under a directive has only a first derivative")
+
+
+for _name, _rest in (("custom", "written"), ("implicit", "p")):
+    _given = f"rules, args, {_rest}"
+    nonlinear(f"support._{_name}({_given})", fixed("tuple"), args=f"_{_name}_dot({_given}, dot)")
+    rule(
+        f"support._{_name}_dot({_given}, dots)",
+        fixed("tuple"),
+        tangents={"args": _only_once},
+        transposes={"dots": _hats_of(f"_{_name}_hat({_given}, wanted, hat)")},
+    )

@@ -21,6 +21,7 @@ from adjgen.ir.expressions import (
 from adjgen.ir.shapes import Size
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INERT, INT, Type, activated, scalar, some
 from adjgen.rules.table import Unsupported, bind
+from adjgen.rules.writers import writes_an_argument
 
 # Calls into these modules change nothing but their `out`, and give the same result every time.
 TRUSTED = (
@@ -63,7 +64,11 @@ def type_of(expr: Expr) -> Type:
     if isinstance(expr, Const):
         dtype = {bool: BOOL, int: INT, float: FLOAT, complex: COMPLEX}.get(type(expr.value))
         found = INERT if dtype is None else scalar(dtype, Size(None, expr.value) if dtype == INT else None)
-        return found.but(value=expr.value) if dtype in (None, BOOL) else found
+        return (
+            found.but(value=expr.value)
+            if dtype in (None, BOOL)
+            else found.but(least=expr.value if dtype == INT else None)
+        )
     assert isinstance(expr, Op)
     if "type" not in expr.memo:
         expr.memo["type"] = _infer(expr)
@@ -113,6 +118,8 @@ def has_effect(node: Expr) -> bool:
         return True
     if any(k == "out" or (k.startswith("overwrite") and v != Const(False)) for k, v in node.keywords):
         return True
+    if writes_an_argument(node):
+        return True
     if call := bind(node):
         return call.rule.draws
     module, _, name = node.op.rpartition(".")
@@ -136,6 +143,32 @@ def index_kind(index: Expr) -> Literal["basic", "mask", "any"]:
     types = [type_of(part) for part in index_parts(index) if not is_op(part, "slice", "field")]
     arrays = [t for t in types if t.kind not in ("scalar", "inert")]
     return "basic" if not arrays else "mask" if all(t.high == BOOL for t in arrays) else "any"
+
+
+def are_apart(first: Expr, second: Expr) -> bool:
+    """Whether two parts of one array provably have no element in common."""
+    a, b = operands_of(first, "[]"), operands_of(second, "[]")
+    if not a or not b or a[0] != b[0] or not type_of(a[0]).is_numeric or index_kind(a[1]) != "basic":
+        return False
+    pairs = list(zip(index_parts(a[1]), index_parts(b[1])))
+    is_aligned = index_kind(b[1]) == "basic" and all(
+        type_of(p).kind != "inert" or is_op(p, "slice") for p in sum(pairs, ())
+    )
+    return is_aligned and any(_is_below(x, y) or _is_below(y, x) for x, y in pairs)
+
+
+def _is_below(low: Expr, high: Expr) -> bool:
+    """Whether one index or slice ends before another starts, neither counting from the end."""
+    lower, upper = operands_of(low, "slice"), operands_of(high, "slice")
+    end, start = type_of(lower[1] if lower else low), type_of(upper[0] if upper else high)
+    if any(bounds and bounds[2] != Const(None) for bounds in (lower, upper)) or not (end.size and start.size):
+        return False
+    is_natural = end.least is not None and end.least >= 0
+    return (
+        is_natural
+        and end.size.symbol == start.size.symbol
+        and end.size.offset + (not lower) <= start.size.offset
+    )
 
 
 def alias_sources(expr: Expr) -> list[Name | Global]:

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import types
 import warnings
 from pathlib import Path
 
@@ -10,31 +11,64 @@ import numpy as np
 
 
 def _compiled(**options):
-    """Compile on the first call. The cache on disk is keyed by this file's content, so it is never stale."""
+    """Compile on the first call. The cache on disk is keyed by this file's content, so it is never stale.
+
+    Where the sizes do not show that every index is `in_bounds`, a version that checks each one runs.
+    """
 
     def decorate(function):
         source = Path(function.__code__.co_filename)
-        if source.is_file():
-            function.__qualname__ += "_" + hashlib.sha256(source.read_bytes()).hexdigest()[:16]
-        try:
-            chosen = [numba.njit(cache=True, error_model="numpy", nogil=True, **options)(function)]
-        except RuntimeError:  # there is nowhere to keep a cache
-            chosen = [numba.njit(error_model="numpy", nogil=True, **options)(function)]
+        digest = hashlib.sha256(source.read_bytes()).hexdigest()[:16] if source.is_file() else ""
+        versions = {}
+
+        def version(in_bounds):
+            twin = types.FunctionType(function.__code__, function.__globals__)
+            twin.__qualname__ += f"_{digest}_{in_bounds}"
+            settings = dict(error_model="numpy", nogil=True, boundscheck=not in_bounds, **options)
+            try:
+                return numba.njit(cache=True, **settings)(twin)
+            except RuntimeError:  # there is nowhere to keep a cache
+                return numba.njit(**settings)(twin)
 
         @functools.wraps(function)
-        def call(*args):
+        def call(*args, in_bounds=True):
+            if in_bounds not in versions:
+                versions[in_bounds] = version(bool(in_bounds))
             try:
-                return chosen[0](*args)
+                return versions[in_bounds](*args)
             except numba.core.errors.NumbaError as error:
                 warnings.warn(
                     f"Numba could not compile {function.__name__}, so it runs slowly: {error}", stacklevel=2
                 )
-                chosen[0] = function
+                versions[in_bounds] = function
                 return function(*args)
 
         return call
 
     return decorate
+
+
+@numba.extending.intrinsic(prefer_literal=True)
+def _stack_memory(_, count):
+    def allocate(context, builder, signature, args):
+        number = context.get_data_type(numba.float64)
+        return numba.core.cgutils.alloca_once(builder, number, size=count.literal_value)
+
+    return numba.types.CPointer(numba.float64)(count), allocate
+
+
+def _on_stack(function):
+    @numba.extending.overload(function, inline="always", prefer_literal=True)
+    def compiled(count):
+        return lambda count: numba.carray(_stack_memory(count), count)
+
+    return function
+
+
+@_on_stack
+def _small(count):
+    """A short vector. Compiled code has it on the stack, and so can keep it in registers."""
+    return np.empty(count)
 
 
 @numba.njit
@@ -105,9 +139,12 @@ def _pop(stack):
 def _push_array(stack, array):
     stack = _with_room(stack, array.size + array.ndim)
     top = int(stack[0])
-    for value in array.flat:
-        top += 1
-        stack[top] = value
+    place = stack[top + 1 : top + 1 + array.size].reshape(array.shape)
+    for index in np.ndindex(array.shape[:-1]):
+        source, row = array[index], place[index]
+        for k in range(len(row)):
+            row[k] = source[k]
+    top += array.size
     for length in array.shape[::-1]:
         top += 1
         stack[top] = length
@@ -139,22 +176,8 @@ def _pop_3d(stack):
 
 
 @numba.njit
-def _matrix_times_vector(a, x, out):
+def _matrix_product(a, b, out):
     """A call to BLAS costs more than a small product."""
-    if a.size > 1024 and (a.flags.c_contiguous or a.flags.f_contiguous):
-        np.dot(np.ascontiguousarray(a), np.ascontiguousarray(x), out) if a.flags.c_contiguous else np.dot(
-            np.asfortranarray(a), np.ascontiguousarray(x), out
-        )
-        return
-    for i in range(a.shape[0]):
-        total = 0.0
-        for k in range(a.shape[1]):
-            total += a[i, k] * x[k]
-        out[i] = total
-
-
-@numba.njit
-def _matrix_times_matrix(a, b, out):
     if a.size * b.shape[1] > 1024:
         np.dot(np.ascontiguousarray(a), np.ascontiguousarray(b), out)
         return
