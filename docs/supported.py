@@ -48,8 +48,23 @@ than those of `normal`, `lognormal`, `uniform` and `exponential`.
 An interpolator is differentiated where it is called: `f = CubicSpline(x, y)`, then `f(t)`. `interp1d`,
 `CubicSpline` and the linear `RegularGridInterpolator` take active data as well as active points. The others,
 and `interp1d` with `kind="quadratic"` or a numeric order, take active points and passive, one-dimensional
-data. `map_coordinates` needs `order=1`. Root finders, optimisers and adaptive integrators are refused, with
-what to write instead.
+data. `map_coordinates` needs `order=1`. Optimisers are refused, with what to write instead.
+
+## Root finders and integrators
+
+The value is SciPy's own. The derivative is that of the exact root, integral or solution, not of the solver's
+iterations. Where the two could differ, the call is refused or the generated code raises `ValueError`.
+
+| call | the derivative comes from | it is an error if |
+|---|---|---|
+| `brentq`, `newton`, `fsolve`, `root` and the like | the implicit function theorem | the root is singular, at a kink, or not converged to six digits |
+| `quad` | a Gauss rule on adaptive panels | the integrand jumps or is singular inside the range, or the rule misses `quad`'s value |
+| `odeint`, `solve_ivp` | the steps of a tight Runge-Kutta run | `rtol` is above 1e-7, the right-hand side jumps, the run needs 20,000 steps, or it misses SciPy's values |
+
+The function must be real and have no side effects. `full_output` and `dense_output` are refused. `events`
+takes one function, not a list. Without `t_eval`, only the first and last times of `solve_ivp` have a
+derivative: the tangent of the others is NaN, and an adjoint that needs them raises. The `fun` of `root` and
+the error estimate of `quad` are passive.
 
 ## Kinks and ties
 

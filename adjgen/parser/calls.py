@@ -15,6 +15,7 @@ from adjgen.parser.mutations import as_store
 from adjgen.parser.scope import Scope
 from adjgen.parser.statics import CannotRead, Code, Namespace, is_callable, is_static, leaves, map_leaves
 from adjgen.parser.syntax import Definition
+from adjgen.rules.solvers import can_follow, is_solver
 from adjgen.rules.table import COMPOSITES, RULES
 
 Keywords = tuple[tuple[str, Expr], ...]
@@ -61,6 +62,20 @@ class Calls(Scope):
         self.is_passive = False  # under the directive
         self.owned = set(self.locals)  # without the variables that it captures
 
+    def name(self, name: str) -> Expr:
+        if self.module.is_generated and name in self.module.imports and "support." + name in RULES:
+            return Global("support", name)  # a composite imports it
+        return super().name(name)
+
+    def attribute(self, owner: Expr, name: str) -> Expr:
+        """A nested function keeps its attributes, such as an event's `terminal`, in a dict that it captures."""
+        for key, value in self.statics.items() if name in ("terminal", "direction") else ():
+            if isinstance(value, Op) and value.op in ("nested", "closure") and self.closed(value) == owner:
+                kept = dict(value.keywords).get("=.") or self.held(op("dict"), f"{key}_attributes")
+                self.statics[key] = op(value.op, *value.args, **{**dict(value.keywords), "=.": kept})
+                return item(kept, Const(name))
+        return super().attribute(owner, name)
+
     def outer(self, found: tuple[Module, str] | Global | None, name: str) -> Expr:
         if found is None:
             known = [*self.locals, *self.module.binders, *self.module.imports]
@@ -87,7 +102,7 @@ class Calls(Scope):
         match value:
             case Code(definition, module, True) | Op("closure", (Code(definition, module, True),)):
                 return module.variable(definition.name)
-            case Op("closure", (Code(Definition() as definition),)):
+            case Op("closure", (Code(Definition() as definition),), captured):
                 names = [
                     Name(p.name.id + "_")
                     for p in definition.parameters
@@ -96,7 +111,12 @@ class Calls(Scope):
                 with self.capturing() as steps:
                     self.invoke(value, list(names), ())
                 if len(steps) == 1 and isinstance(call := steps[0], Call):
-                    return op("lambda", Op("program." + call.callee, call.args), *names)
+                    made, own = op("lambda", Op("program." + call.callee, call.args), *names), dict(captured)
+                    defaults = [own[key] for n in names if (key := "=" + n.id[:-1]) in own]
+                    if defaults or "=." in own:
+                        extras = op("tuple", *map(self.reified, defaults)), own.get("=.", op("dict"))
+                        return op("support._completed", made, *extras)
+                    return made
                 raise CannotRead(
                     f"cannot pass `{definition.name}` to a library", "define it at the top level"
                 )
@@ -211,6 +231,9 @@ class Calls(Scope):
             )
         if path == "builtins.len" and args and isinstance(args[0], Op) and args[0].op in ("packed", "table"):
             return Const(len(args[0].operands) // (2 if args[0].op == "table" else 1))
+        if path == "builtins.isinstance" and args[1:] == [Global("builtins", "tuple")]:
+            if self.module.is_generated and is_op(args[0], "packed"):
+                return Const(True)
         if path == "builtins.dict" and keywords and not args and "**" not in dict(keywords):
             return self.display("dict", [part for key, value in keywords for part in (Const(key), value)])
         if path == "builtins.getattr" and len(args) == 2 and isinstance(args[1], Const):
@@ -226,13 +249,24 @@ class Calls(Scope):
             try:
                 plain = [arg if is_callable(arg) else self.reified(arg) for arg in args]
                 named = tuple((k, arg if is_callable(arg) else self.reified(arg)) for k, arg in keywords)
-                return self.helper(self.program.composite(path), plain, named, (), path)
+                if not is_solver(path):
+                    return self.helper(self.program.composite(path), plain, named, (), path)
+                if can_follow(path, dict(keywords)) and not self.module.is_generated:
+                    return self.solved(Op(path, tuple(plain), named))
             except CannotRead:
                 pass  # a form that the composite lacks is refused later, and only if it is active
         node = Op(path, tuple(args), keywords).map(self.reified)
         if (stored := as_store(node, self)) is not None:
             return stored
         return node
+
+    def solved(self, call: Op) -> Expr:
+        """The library's own result, to which the solver's composite attaches a derivative."""
+        solution = op("passive", op("support._solution", call.map(self.reified)))
+        found = self.held(solution, f"{self.subject}_found")
+        # A tuple that is written out has a known length, which `f(x, *args)` needs.
+        call = call.map(lambda arg: op("packed", *items) if (items := operands_of(arg, "tuple")) else arg)
+        return self.helper(self.program.composite(call.op), [found, *call.args], call.keywords, (), "passive")
 
     def collected(self, path: str, args: list[Expr], keywords: Keywords) -> Expr | None:
         """`list(zip(a, b))` and the like, as the comprehensions that they are."""
@@ -347,6 +381,7 @@ class Calls(Scope):
                 linked.name,
                 values,
                 has_effects=linked.may_write,
+                parameters=linked.parameters,
             )
         )
         if isinstance(linked.value, Op) and linked.value.op == "tuple":

@@ -41,7 +41,7 @@ from adjgen.parser.modules import Loader, Module
 from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
 from adjgen.parser.syntax import Class, Definition
 from adjgen.rules.interpolators import CURVE, CURVES
-from adjgen.rules.semantics import alias_sources, is_pure
+from adjgen.rules.semantics import alias_sources, is_active, is_pure
 from adjgen.rules.table import COMPOSITES, RULES
 
 COMPOSITES_FOLDER = Path(__file__).resolve().parents[1] / "rules" / "composites"
@@ -130,7 +130,7 @@ class Linker:
             raise CannotRead(
                 f"the default of `{name}` is computed or shared between calls", f"pass `{name}` explicitly"
             )
-        return value
+        return op("packed") if code.module.is_generated and value == op("tuple") else value
 
     def composite(self, path: str) -> Code:
         file, function = COMPOSITES[path]
@@ -268,6 +268,8 @@ def _original(
     """How to call the code as it was written, for when no derivative is needed."""
     definition = code.definition
     assert isinstance(definition, Definition)
+    if path == "passive":  # a solver's composite is given the library's result, and checks it if it is active
+        return lambda args: op("call") if any(map(is_active, args)) else args[0]
     name = definition.name
     if code.owner and not code.is_top_level and not definition.decorators:
         name = f"{code.owner.definition.name}.{name}"

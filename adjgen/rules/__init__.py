@@ -20,6 +20,7 @@ from adjgen.rules import (  # noqa: F401
     selection,
     shaping,
     signals,
+    solvers,
     sparse,
     special,
 )

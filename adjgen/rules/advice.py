@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 _BY_NAMES = {
-    "solve_ivp odeint ode": (
-        "its steps adapt to the values, so write the time loop with a fixed step, such as\n"
-        "    for k in range(steps):\n"
-        "        half = y + 0.5 * dt * rhs(k * dt, y)\n"
-        "        y = y + dt * rhs((k + 0.5) * dt, half)"
+    "solve_ivp odeint": (
+        "only an accurate solution has a derivative, so pass `rtol=1e-8` or less, with an `atol` to match;\n"
+        "pass `t_eval` instead of `dense_output`, name each option, and drop `full_output` and `vectorized`"
     ),
-    "quad quad_vec dblquad tplquad nquad cubature tanhsinh": (
-        "its nodes adapt to the values, so use fixed Gauss-Legendre nodes:\n"
+    "quad": "name each option, put any `weight` into a real integrand, and drop `full_output`",
+    "brentq brenth bisect ridder toms748 newton root_scalar fsolve root": (
+        "name each option, and drop `full_output`"
+    ),
+    "ode": ("use `odeint`, or `solve_ivp` with `rtol=1e-8`"),
+    "quad_vec dblquad tplquad nquad cubature tanhsinh": (
+        "its nodes adapt to the values, so use `quad`, or fixed Gauss-Legendre nodes:\n"
         "`scipy.integrate.fixed_quad(f, a, b, n=40)[0]`, for an `f` that takes an array"
     ),
-    "brentq brenth bisect ridder toms748 newton root_scalar fsolve root fixed_point solve_bvp": (
+    "fixed_point solve_bvp": (
         "call the solver in a function of its own, and name the equation that its result satisfies:\n"
         "    def residual(p, x): ...  # zero at the solution p\n"
         "    # adjgen: implicit(residual=residual)\n"

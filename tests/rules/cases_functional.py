@@ -27,8 +27,5 @@ CASES = [
     ),
 ]
 REFUSED = {
-    "scipy.integrate.quad(lambda u: s * u, 0, 1)[0]": "fixed_quad",
-    "scipy.integrate.odeint(lambda u, _: -u, x, [0, 1])": "fixed step",
-    "scipy.optimize.brentq(lambda u: u - s, 0, 1)": "implicit(residual=residual)",
     "np.piecewise(x, [x < 0.5], [1.0, np.sin])": "np.select",
 }
