@@ -159,9 +159,7 @@ def cost_tan(x, background, b_inverse, observations, r_inverse, *, x_dot=None):
 
 
 def _forecast_fwd(x, forcing, dt, steps):
-    x_hist = [None] * steps
-    k4_x_hist = [None] * steps
-    k3_x_hist = [None] * steps
+    x_hist, k4_x_hist, k3_x_hist = [None] * steps, [None] * steps, [None] * steps
     k2_x_hist = [None] * steps
     for trip in range(steps):
         k1 = _tendency(x, forcing)
@@ -176,9 +174,7 @@ def _forecast_fwd(x, forcing, dt, steps):
         k4 = _tendency(k4_x, forcing)
         x_hist[trip] = x
         x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        k4_x_hist[trip] = k4_x
-        k3_x_hist[trip] = k3_x
-        k2_x_hist[trip] = k2_x
+        k4_x_hist[trip], k3_x_hist[trip], k2_x_hist[trip] = k4_x, k3_x, k2_x
     return x, (dt, k2_x_hist, k3_x_hist, k4_x_hist, steps, x_hist)
 
 
@@ -191,9 +187,7 @@ def _forecast_rev(forecast_saved_values, x_hat):
 
     # Reverse sweep
     for trip in reversed(range(steps)):
-        k2_x = k2_x_hist[trip]
-        k3_x = k3_x_hist[trip]
-        k4_x = k4_x_hist[trip]
+        k2_x, k3_x, k4_x = k2_x_hist[trip], k3_x_hist[trip], k4_x_hist[trip]
         # x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
         x = x_hist[trip]
         k1_hat = dt / 6 * x_hat
@@ -544,6 +538,9 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(key, str) and key not in self._names:
+            self._names.append(key)
+            self.append(0)
         super().__setitem__(self._position(key), value)
 
     def __iadd__(self, other):
@@ -554,7 +551,7 @@ class _Items(list):
 
     def copy(self):
         twin = _Items(self)
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _names=list(self._names))
         return twin
 
     def __getattribute__(self, name):  # a field may be called `index` or `count`

@@ -19,9 +19,9 @@ def rod_misfit_tan(power, heaters, target, *, power_dot=None):
     )
     power_dot = _given(power_dot, power)
     # temperature = solve_rod(heaters @ power)
-    temperature_heaters = heaters @ power
-    temperature_heaters_dot = heaters @ power_dot
-    temperature, temperature_dot = _solve_rod_tan(temperature_heaters, temperature_heaters_dot)
+    temperature_heat = heaters @ power
+    temperature_heat_dot = heaters @ power_dot
+    temperature, temperature_dot = _solve_rod_tan(temperature_heat, temperature_heat_dot)
     # return np.mean((temperature - target) ** 2)
     result = np.mean((temperature - target) ** 2)
     result_dot = np.mean(2 * (temperature - target) * temperature_dot)
@@ -36,8 +36,8 @@ def rod_misfit_grad(power, heaters, target):
 
     # Forward sweep
     # temperature = solve_rod(heaters @ power)
-    temperature_heaters = heaters @ power
-    temperature, temperature_saved = _solve_rod_fwd(temperature_heaters)
+    temperature_heat = heaters @ power
+    temperature, temperature_saved = _solve_rod_fwd(temperature_heat)
     # return np.mean((temperature - target) ** 2)
     result = np.mean((temperature - target) ** 2)
     result_value = result
@@ -49,8 +49,8 @@ def rod_misfit_grad(power, heaters, target):
         2 * (temperature - target) * (result_hat / np.size(_outline(temperature, target))), temperature
     )
     # temperature = solve_rod(heaters @ power)
-    temperature_heaters_hat = _solve_rod_rev(temperature_saved, temperature_hat)
-    power_hat = heaters.T @ temperature_heaters_hat
+    temperature_heat_hat = _solve_rod_rev(temperature_saved, temperature_hat)
+    power_hat = heaters.T @ temperature_heat_hat
     return result_value, power_hat
 
 
@@ -61,9 +61,9 @@ def reactor_misfit_tan(power, heaters, target, *, power_dot=None):
     )
     power_dot = _given(power_dot, power)
     # temperature, product = solve_reactor(heaters @ power)
-    temperature_heaters = heaters @ power
-    temperature_heaters_dot = heaters @ power_dot
-    _, product, _, product_dot = _solve_reactor_tan(temperature_heaters, temperature_heaters_dot)
+    temperature_heat = heaters @ power
+    temperature_heat_dot = heaters @ power_dot
+    _, product, _, product_dot = _solve_reactor_tan(temperature_heat, temperature_heat_dot)
     # return np.mean((product - target) ** 2)
     result = np.mean((product - target) ** 2)
     result_dot = np.mean(2 * (product - target) * product_dot)
@@ -78,8 +78,8 @@ def reactor_misfit_grad(power, heaters, target):
 
     # Forward sweep
     # temperature, product = solve_reactor(heaters @ power)
-    temperature_heaters = heaters @ power
-    temperature, product, temperature_saved = _solve_reactor_fwd(temperature_heaters)
+    temperature_heat = heaters @ power
+    temperature, product, temperature_saved = _solve_reactor_fwd(temperature_heat)
     # return np.mean((product - target) ** 2)
     result = np.mean((product - target) ** 2)
     result_value = result
@@ -92,8 +92,8 @@ def reactor_misfit_grad(power, heaters, target):
     )
     # temperature, product = solve_reactor(heaters @ power)
     temperature_hat = _zero_tree(temperature)
-    temperature_heaters_hat = _solve_reactor_rev(temperature_saved, temperature_hat, product_hat)
-    power_hat = heaters.T @ temperature_heaters_hat
+    temperature_heat_hat = _solve_reactor_rev(temperature_saved, temperature_hat, product_hat)
+    power_hat = heaters.T @ temperature_heat_hat
     return result_value, power_hat
 
 
@@ -135,10 +135,10 @@ def _reactor_residual_implicit_tan(state, heat, *, state_dot=None, heat_dot=None
     state_dot = _each(_given, state_dot, state)
     heat_dot = _given(heat_dot, heat)
     # temperature, product = state
-    temperature = state[0]
     temperature_dot = state_dot[0]
-    product = state[1]
+    temperature = state[0]
     product_dot = state_dot[1]
+    product = state[1]
     # rate = (1 - product) * temperature ** 2
     rate = (1 - product) * temperature**2
     rate_dot = -(temperature**2) * product_dot + 2 * (1 - product) * temperature * temperature_dot
@@ -162,8 +162,7 @@ def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, h
 
     # Forward sweep
     # temperature, product = state
-    temperature = state[0]
-    product = state[1]
+    temperature, product = state[0], state[1]
     # rate = (1 - product) * temperature ** 2
     rate = _outline(product, temperature)
     # return rod_residual(temperature, heat) + 0.5 * rate, 0.01 * curvature(product) - product + rate
@@ -210,8 +209,8 @@ def _solve_rod_tan(heat, heat_dot):
         solution,
         {"heat": heat_dot},
     )
-    result = outputs[0]
     result_dot = outputs_dot[0]
+    result = outputs[0]
     return result, result_dot
 
 
@@ -255,10 +254,10 @@ def _solve_reactor_tan(heat, heat_dot):
         solution,
         {"heat": heat_dot},
     )
-    temperature = outputs[0][0]
     temperature_dot = outputs_dot[0][0]
-    product = outputs[0][1]
+    temperature = outputs[0][0]
     product_dot = outputs_dot[0][1]
+    product = outputs[0][1]
     return temperature, product, temperature_dot, product_dot
 
 
@@ -906,6 +905,9 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(key, str) and key not in self._names:
+            self._names.append(key)
+            self.append(0)
         super().__setitem__(self._position(key), value)
 
     def __iadd__(self, other):
@@ -916,7 +918,7 @@ class _Items(list):
 
     def copy(self):
         twin = _Items(self)
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _names=list(self._names))
         return twin
 
     def __getattribute__(self, name):  # a field may be called `index` or `count`

@@ -44,8 +44,8 @@ def observe_tan(u, weight, *, u_dot=None):
         blurred_dot[i] = weight * (u_dot[i - 1] + u_dot[i + 1]) + (1 - 2 * weight) * u_dot[i]
         blurred[i] = weight * (u[i - 1] + u[i + 1]) + (1 - 2 * weight) * u[i]
     # return blurred[::2]
-    result = blurred[::2]
     result_dot = blurred_dot[::2]
+    result = blurred[::2]
     return result, result_dot
 
 
@@ -254,6 +254,9 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(key, str) and key not in self._names:
+            self._names.append(key)
+            self.append(0)
         super().__setitem__(self._position(key), value)
 
     def __iadd__(self, other):
@@ -264,7 +267,7 @@ class _Items(list):
 
     def copy(self):
         twin = _Items(self)
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _names=list(self._names))
         return twin
 
     def __getattribute__(self, name):  # a field may be called `index` or `count`

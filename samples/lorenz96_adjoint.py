@@ -15,9 +15,7 @@ def forecast_adj(x, forcing, dt, steps, *, return_hat, x_hat=None):
     x_given = _hats(x=(x, x_hat))
 
     # Forward sweep
-    x_hist = [None] * steps
-    k4_x_hist = [None] * steps
-    k3_x_hist = [None] * steps
+    x_hist, k4_x_hist, k3_x_hist = [None] * steps, [None] * steps, [None] * steps
     k2_x_hist = [None] * steps
     for trip in range(steps):
         k1 = _tendency(x, forcing)
@@ -32,17 +30,13 @@ def forecast_adj(x, forcing, dt, steps, *, return_hat, x_hat=None):
         k4 = _tendency(k4_x, forcing)
         x_hist[trip] = x
         x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        k4_x_hist[trip] = k4_x
-        k3_x_hist[trip] = k3_x
-        k2_x_hist[trip] = k2_x
+        k4_x_hist[trip], k3_x_hist[trip], k2_x_hist[trip] = k4_x, k3_x, k2_x
 
     # Reverse sweep
     x_hat = _only_seed(return_hat, x)
     forcing_hat = 0.0
     for trip in reversed(range(steps)):
-        k2_x = k2_x_hist[trip]
-        k3_x = k3_x_hist[trip]
-        k4_x = k4_x_hist[trip]
+        k2_x, k3_x, k4_x = k2_x_hist[trip], k3_x_hist[trip], k4_x_hist[trip]
         # x = x + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
         x = x_hist[trip]
         k1_hat = dt / 6 * x_hat
@@ -328,6 +322,9 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(key, str) and key not in self._names:
+            self._names.append(key)
+            self.append(0)
         super().__setitem__(self._position(key), value)
 
     def __iadd__(self, other):
@@ -338,7 +335,7 @@ class _Items(list):
 
     def copy(self):
         twin = _Items(self)
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _names=list(self._names))
         return twin
 
     def __getattribute__(self, name):  # a field may be called `index` or `count`

@@ -61,13 +61,11 @@ def loss_grad(layers, x, labels):
 
 
 def _scores_fwd(layers, x):
-    x_hist = []
-    x_product_hist = []
+    x_hist, x_product_hist = [], []
     layers_items = layers[:-1]
     for weights_index in range(_length(layers_items)):
         layers_items_items = layers_items[weights_index]
-        weights = layers_items_items[0]
-        bias = layers_items_items[1]
+        weights, bias = layers_items_items[0], layers_items_items[1]
         # x = np.tanh(x @ weights + bias)
         x_product = x @ weights
         x_hist.append(x)
@@ -75,8 +73,7 @@ def _scores_fwd(layers, x):
         x_product_hist.append(_outline(x_product))
     # weights, bias = layers[-1]
     layers_items_weights = layers[-1]
-    weights = layers_items_weights[0]
-    bias = layers_items_weights[1]
+    weights, bias = layers_items_weights[0], layers_items_weights[1]
     # return x @ weights + bias
     result_product = x @ weights
     result = result_product + bias
@@ -303,6 +300,9 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(key, str) and key not in self._names:
+            self._names.append(key)
+            self.append(0)
         super().__setitem__(self._position(key), value)
 
     def __iadd__(self, other):
@@ -313,7 +313,7 @@ class _Items(list):
 
     def copy(self):
         twin = _Items(self)
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _names=list(self._names))
         return twin
 
     def __getattribute__(self, name):  # a field may be called `index` or `count`

@@ -16,8 +16,7 @@ def misfit_grad(rates, record, dt):
     # Forward sweep
     y = record[0]
     total = 0.0
-    y_hist = [None] * len(record)
-    y_growth_y_hist = [None] * len(record)
+    y_hist, y_growth_y_hist = [None] * len(record), [None] * len(record)
     for t in range(1, len(record)):
         slope = _growth(y, rates)
         # y = y + 0.5 * dt * (slope + growth(y + dt * slope, rates))
@@ -53,16 +52,13 @@ def misfit_grad(rates, record, dt):
 
 
 def _growth(y, rates):
-    # prey, predators = y[0], y[1]
-    prey = y[0]
-    predators = y[1]
+    prey, predators = y[0], y[1]
     return np.array([prey * (rates[0] - rates[1] * predators), predators * (rates[2] * prey - rates[3])])
 
 
 def _growth_adj(y, rates, result_hat, y_hat, rates_hat):
     # prey, predators = y[0], y[1]
-    prey = y[0]
-    predators = y[1]
+    prey, predators = y[0], y[1]
 
     # Reverse sweep
     # return np.array([prey * (rates[0] - rates[1] * predators), predators * (rates[2] * prey - rates[3])])

@@ -134,13 +134,13 @@ def misfit_grad(speed, damping, source, wavelet, rows, columns, observed):
                 total,
                 in_bounds=wavelet_len >= t_trip + 1 and observed_rows >= t_trip + 1,
             )
-        advance_laplacian = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
-        advance_laplacian_hat = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
+        laplacian = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
+        laplacian_hat = np.empty((max(speed_rows - 2, 0), max(speed_columns - 2, 0)))
         _misfit_grad_reverse_p(
-            advance_laplacian,
-            advance_laplacian_hat,
             columns,
             damping,
+            laplacian,
+            laplacian_hat,
             observed,
             pressure,
             pressure_hat,
@@ -188,7 +188,7 @@ def _misfit_grad_forward(
     t = t_trip
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
-            advance_laplacian = (
+            laplacian = (
                 pressure[i + 2, j + 1]
                 + pressure[i, j + 1]
                 + pressure[i + 1, j + 2]
@@ -196,7 +196,7 @@ def _misfit_grad_forward(
                 - 4 * pressure[i + 1, j + 1]
             )
             # velocity[:, :] = damping * (velocity + stiffness * laplacian)
-            velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * advance_laplacian)
+            velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * laplacian)
             velocity[i, j] = velocity_new
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
@@ -250,7 +250,7 @@ def _misfit_grad_reverse_laplacian(
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             # laplacian = p[2:, 1:-1] + p[:-2, 1:-1] + p[1:-1, 2:] + p[1:-1, :-2] - 4 * p[1:-1, 1:-1]
-            advance_laplacian = (
+            laplacian = (
                 pressure[i + 2, j + 1]
                 + pressure[i, j + 1]
                 + pressure[i + 1, j + 2]
@@ -258,7 +258,7 @@ def _misfit_grad_reverse_laplacian(
                 - 4 * pressure[i + 1, j + 1]
             )
             # velocity[:, :] = damping * (velocity + stiffness * laplacian)
-            velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * advance_laplacian)
+            velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * laplacian)
             velocity[i, j] = velocity_new
     # p[1:-1, 1:-1] += velocity
     for i in range(speed_rows - 2):
@@ -280,10 +280,10 @@ def _misfit_grad_reverse_laplacian(
 
 @_compiled(fastmath={"reassoc", "contract", "arcp"})
 def _misfit_grad_reverse_p(
-    advance_laplacian,
-    advance_laplacian_hat,
     columns,
     damping,
+    laplacian,
+    laplacian_hat,
     observed,
     pressure,
     pressure_hat,
@@ -306,7 +306,7 @@ def _misfit_grad_reverse_p(
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             # laplacian = p[2:, 1:-1] + p[:-2, 1:-1] + p[1:-1, 2:] + p[1:-1, :-2] - 4 * p[1:-1, 1:-1]
-            advance_laplacian[i, j] = (
+            laplacian[i, j] = (
                 pressure[i + 2, j + 1]
                 + pressure[i, j + 1]
                 + pressure[i + 1, j + 2]
@@ -314,7 +314,7 @@ def _misfit_grad_reverse_p(
                 - 4 * pressure[i + 1, j + 1]
             )
             # velocity[:, :] = damping * (velocity + stiffness * laplacian)
-            velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * advance_laplacian[i, j])
+            velocity_new = damping[i, j] * (velocity[i, j] + stiffness[i, j] * laplacian[i, j])
             velocity[i, j] = velocity_new
     # p[1:-1, 1:-1] += velocity
     for i in range(speed_rows - 2):
@@ -340,20 +340,20 @@ def _misfit_grad_reverse_p(
             velocity_new_hat = velocity_hat[i, j]
             velocity_hat[i, j] = 0.0
             velocity_hat[i, j] += damping[i, j] * velocity_new_hat
-            stiffness_hat[i, j] += damping[i, j] * advance_laplacian[i, j] * velocity_new_hat
-            advance_laplacian_hat[i, j] = damping[i, j] * stiffness[i, j] * velocity_new_hat
+            stiffness_hat[i, j] += damping[i, j] * laplacian[i, j] * velocity_new_hat
+            laplacian_hat[i, j] = damping[i, j] * stiffness[i, j] * velocity_new_hat
     # laplacian = p[2:, 1:-1] + p[:-2, 1:-1] + p[1:-1, 2:] + p[1:-1, :-2] - 4 * p[1:-1, 1:-1]
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
-            pressure_hat[i + 2, j + 1] += advance_laplacian_hat[i, j]
+            pressure_hat[i + 2, j + 1] += laplacian_hat[i, j]
         for j in range(speed_columns - 2):
-            pressure_hat[i, j + 1] += advance_laplacian_hat[i, j]
+            pressure_hat[i, j + 1] += laplacian_hat[i, j]
         for j in range(speed_columns - 2):
-            pressure_hat[i + 1, j + 2] += advance_laplacian_hat[i, j]
+            pressure_hat[i + 1, j + 2] += laplacian_hat[i, j]
         for j in range(speed_columns - 2):
-            pressure_hat[i + 1, j] += advance_laplacian_hat[i, j]
+            pressure_hat[i + 1, j] += laplacian_hat[i, j]
         for j in range(speed_columns - 2):
-            pressure_hat[i + 1, j + 1] -= 4 * advance_laplacian_hat[i, j]
+            pressure_hat[i + 1, j + 1] -= 4 * laplacian_hat[i, j]
 
 
 @_compiled(fastmath={"reassoc", "contract", "arcp"})

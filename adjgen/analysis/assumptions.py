@@ -30,7 +30,8 @@ class Assumptions:
     def __init__(self, declared: Mapping[str, Declared | None]) -> None:
         self.of = {name: Assumed(found) for name, found in declared.items()}
         self.equal: dict[Hashable, Size] = {}  # sizes that are assumed to be the same as another
-        self.floats: set[tuple[str, ...]] = set()  # of each group, not all may be integer arrays
+        # The parameters that an array is made from, and those that decide whether floats are stored in it.
+        self.floats: set[tuple[tuple[str, ...], tuple[str, ...]]] = set()
 
     def type(self, name: str) -> Type:
         symbol, assumed = Argument(name), self.of[name]
@@ -86,8 +87,11 @@ class Assumptions:
             if fact.says == "matches":
                 self._match(fact)
             elif fact.says == "float":
-                names = [symbol.name for symbol in fact.of.origins if isinstance(symbol, Argument)]
-                self.floats.update([tuple(sorted(names))] if names else [])
+                arrays, stored = (
+                    tuple(sorted(s.name for s in t.origins if isinstance(s, Argument)))
+                    for t in (fact.of, fact.other or fact.of)
+                )
+                self.floats.update([(arrays, stored)] if arrays else [])
             elif fact.says in ("real", "int", "key"):
                 for assumed, _ in self._found(
                     fact.of.complex_if or (fact.of.origins if fact.of.is_real else ())

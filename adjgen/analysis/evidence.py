@@ -125,7 +125,7 @@ def _of_assignment(stmt: Assign) -> Iterator[Fact]:
             yield from [Fact("scalar", value)] if target.rank == 0 else []
             yield from [Fact("real", value)] if base.is_real else []
         if is_active(stmt.value) and not stmt.op and base.low < FLOAT and base.is_numeric:
-            yield Fact("float", base)
+            yield Fact("float", base, value)
     if stmt.op in ("+", "-", "*", "/", "**"):
         yield from _of_operation(stmt.updated)
         yield from [Fact("element", stmt.before)] if stmt.before else []
@@ -167,7 +167,7 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
     elif (
         call.rule.elementwise
         and not any(t.kind in ("inert", "sparse") for t in types)
-        and node.op not in ("==", "!=", "|")
+        and node.op not in ("==", "!=")
     ):
         for t, other in zip(types, reversed(types)):
             may_be_list = (

@@ -43,9 +43,13 @@ def _settled(node: Op) -> Expr:
             return op("repeat", *((a, b) if is_sequence[0] else (b, a)))
         case "*", (_, b) if kinds[0] == "sparse" and not types[1].is_scalar:
             return Op("times", node.args)
+        case "|", _ if "dict" in kinds:
+            return Op("merge", node.args)
         case "iterable", (source,):
             return source if is_sequence[0] or types[0].is_numeric else op("builtins.list", source)
-        case "support._length", _ if is_sequence[0] or types[0].is_numeric:
+        case "nth", (items, k):
+            return item(op("builtins.list", op("method.keys", items)) if kinds[0] == "dict" else items, k)
+        case "support._length", _ if types[0].is_container or types[0].is_numeric:
             return Op("builtins.len", node.args)
         case "[]", (base, Op("field", (Const(name),))) if types[0].items and name in RESULT_FIELDS:
             return item(base, RESULT_FIELDS[name])

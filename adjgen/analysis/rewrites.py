@@ -5,10 +5,9 @@ Each function takes a typed statement, and returns simpler ones to analyse in it
 
 from __future__ import annotations
 
+from adjgen.analysis.containers import container_method, extended, merged_dicts
 from adjgen.ir.expressions import (
     ELLIPSIS,
-    NONE,
-    Const,
     Expr,
     Global,
     Name,
@@ -21,21 +20,29 @@ from adjgen.ir.expressions import (
     substitute,
     walk,
 )
-from adjgen.ir.statements import Assign, Call, Do, If, Loop, Refused, Stmt, Temporaries
-from adjgen.ir.template import build
-from adjgen.rules.semantics import alias_sources, expansion, has_effect, index_kind, is_active, reads, type_of
-from adjgen.rules.table import bind
+from adjgen.ir.statements import Assign, Call, Do, If, Refused, Stmt, Temporaries
+from adjgen.rules.semantics import (
+    active_part,
+    alias_sources,
+    expansion,
+    has_effect,
+    index_kind,
+    is_active,
+    reads,
+    type_of,
+)
 
 
 def simpler(stmt: Stmt, fresh: Temporaries) -> list[Stmt] | None:
     if isinstance(stmt, Call):
         return _named_arguments(stmt, fresh)
-    if isinstance(stmt, Assign | Do) and (found := _container_method(stmt, fresh)):
+    if isinstance(stmt, Assign | Do) and (found := container_method(stmt, fresh)):
         return found
     if isinstance(stmt, Assign) and not stmt.is_swap:
         return (
             _several_results(stmt, fresh)
             or _choice(stmt, fresh)
+            or merged_dicts(stmt, fresh)
             or _draw(stmt, fresh)
             or _store(stmt, fresh)
             or _update(stmt, fresh)
@@ -51,7 +58,7 @@ def _named_arguments(stmt: Call, fresh: Temporaries) -> list[Stmt] | None:
             is_active(arg) or (isinstance(arg, Op) and alias_sources(arg) and stmt.has_effects)
         ):
             owner = stmt.targets[0].id if stmt.targets else stmt.callee.strip("_")
-            name = fresh(f"{owner}_{hint_of(arg)}")
+            name = fresh(f"{owner}_{hint_of((*stmt.parameters[k:], arg)[0])}")
             return [Assign(name, arg), stmt.but(args=(*stmt.args[:k], name, *stmt.args[k + 1 :]))]
     return None
 
@@ -65,7 +72,7 @@ def _several_results(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
             and "." in base.op
             and type_of(base).items
             and is_active(base)
-            and not _find(stmt.value, "if", "and", "or")
+            and not active_part(stmt.value, "if", "and", "or")
         ):
             name = fresh(f"{hint_of(stmt.target)}_{hint_of(base)}")
             return [Assign(name, base), stmt.but(value=substitute(stmt.value, {base: name}))]
@@ -74,7 +81,7 @@ def _several_results(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
 
 def _choice(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
     """An active conditional expression is a branch."""
-    node = _find(stmt.value, "if", "and", "or")
+    node = active_part(stmt.value, "if", "and", "or")
     if node is None:
         return None
     first, second = node.args[:2]
@@ -87,16 +94,6 @@ def _choice(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         return [If(test, (stmt.but(value=arms[0]),), (stmt.but(value=arms[1]),))]
     name = fresh(f"{hint_of(stmt.target)}_choice")
     return [Assign(name, node), stmt.but(value=substitute(stmt.value, {node: name}))]
-
-
-def _find(expr: Expr, *names: str) -> Op | None:
-    if not isinstance(expr, Op) or not is_active(expr):
-        return None
-    return (
-        expr
-        if expr.op in names
-        else next(filter(None, (_find(operand, *names) for operand in expr.operands)), None)
-    )
 
 
 def _draw(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
@@ -120,6 +117,8 @@ def _store(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         return [Assign(name, base), stmt.but(target=item(name, index))]
     root = root_of(target)
     assert isinstance(root, Name)
+    if type_of(base).is_numeric and isinstance(type_of(index).value, str) and is_active(stmt.value):
+        return [Refused(stmt.problem("cannot differentiate a structured array", "use a dict of arrays"))]
     for part in (node for node in walk(index) if isinstance(node, Op) and node.op not in ("tuple", "slice")):
         if any(content and name.id in (root.id, *root.type.aliases) for name, content in reads(part)):
             name = fresh(f"{root.id}_where")  # the store would change its own index
@@ -171,7 +170,7 @@ def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
     if stmt.op == "+" and (
         target.type.kind == "list" or (target.type.kind == "unknown" and is_op(stmt.value, "list"))
     ):
-        return _extend(target, stmt.value, fresh)
+        return extended(target, stmt.value, fresh)
     if target.type.kind == "sparse" and stmt.op in ("*", "/") and target.type.aliases:
         message = f"`{stmt.op}=` changes the sparse matrix `{target.id}`, which has another name"
         return [Refused(stmt.problem(message, f"write `{target.id} = {target.id} {stmt.op} ...`"))]
@@ -179,57 +178,4 @@ def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         target.type.kind != "list" or not target.type.aliases
     ):
         return [Assign(target, op(stmt.op, target, stmt.value))]
-    return None
-
-
-def _extend(owner: Name, values: Expr, fresh: Temporaries) -> list[Stmt]:
-    if isinstance(values, Op) and values.op in ("list", "tuple") and len(values.args) == 1:
-        return [Assign(owner, values.args[0], "append")]
-    more, k = fresh(f"{owner.id}_more"), fresh(f"{owner.id}_index")
-    return [
-        Assign(more, op("builtins.list", values)),
-        Loop(k, build("range(len(a))", a=more), (Assign(owner, item(more, k), "append"),)),
-    ]
-
-
-def _container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None:
-    """The methods that change a list or a dict, where a derivative is involved."""
-    call = stmt.value
-    if not isinstance(call, Op) or not call.op.startswith("method.") or bind(call) or not is_active(call):
-        return None
-    owner, *args = call.args
-    if not isinstance(owner, Name):
-        name = fresh(f"{hint_of(owner)}_part")
-        changes = call.op in ("method.extend", "method.pop", "method.sort", "method.insert", "method.update")
-        return (
-            [Assign(name, owner), stmt.but(value=Op(call.op, (name, *args), call.keywords))]
-            if changes
-            else None
-        )
-    match call.op.removeprefix("method."), args:
-        case "extend", [values]:
-            return _extend(owner, values, fresh)
-        case "pop", [] | [_]:
-            name, place = fresh(f"{owner.id}_popped"), item(owner, args[0] if args else Const(-1))
-            return [
-                Assign(name, place),
-                Assign(place, NONE, "del"),
-                *([stmt.but(value=name)] if isinstance(stmt, Assign) else []),
-            ]
-        case "insert", [position, value]:
-            tail, gap = fresh(f"{owner.id}_tail"), item(owner, op("slice", position, NONE, NONE))
-            return [Assign(tail, op("join", op("list", value), gap)), Assign(gap, tail)]
-        case "sort", _ if owner.type.kind != "list" and "key" not in dict(call.keywords):
-            return [Assign(item(owner, ELLIPSIS), Op("numpy.sort", call.args, call.keywords))]
-        case "update", [] | [Op("dict")]:
-            entries = args[0].args if args and isinstance(args[0], Op) else ()
-            pairs = [
-                *zip(entries[::2], entries[1::2]),
-                *((Const(key), value) for key, value in call.keywords),
-            ]
-            names = [fresh(f"{owner.id}_item") for _ in pairs]
-            return [
-                *(Assign(n, v) for n, (_, v) in zip(names, pairs)),
-                *(Assign(item(owner, k), n) for n, (k, _) in zip(names, pairs)),
-            ]
     return None

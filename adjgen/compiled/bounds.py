@@ -129,9 +129,9 @@ class Bounds:
     def _follows(self, terms: Linear, known: Linear) -> bool:
         return self._is_plainly_natural(_sum((1, terms), (-1, known)))
 
-    def contains(self, position: Expr, length: Expr) -> bool:
-        """A negative position counts from the end, in Numba too."""
-        is_above = self.is_natural(position) or self.require(add(position, length))
+    def contains(self, position: Expr, length: Expr, wraps: bool) -> bool:
+        """`wraps`: a negative position will count from the end."""
+        is_above = self.is_natural(position) or (wraps and self.require(add(position, length)))
         return is_above and self.require(subtract(subtract(length, UNIT), position))
 
     @property

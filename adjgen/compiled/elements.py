@@ -21,7 +21,6 @@ from adjgen.ir.expressions import (
     index_parts,
     is_op,
     item,
-    names_in,
     number,
     op,
     operands_of,
@@ -148,12 +147,15 @@ class ElementReader:
     def held(self, value: Elements, like: Type, word: str = "part") -> tuple[Name, Elements]:
         raise NotImplementedError
 
-    def within(self, position: Expr, axis: Dimension, is_hoisted: bool) -> Expr:
+    def within(self, position: Expr, axis: Dimension, node: Op) -> Expr:
         """`position`, once it is known to be a valid index. A check would stop a loop from vectorising."""
-        is_history = any("hist" in name.role for name in names_in(axis.length))
-        if is_history or self.bounds.contains(position, axis.length):
+        given, is_history = position, "hist" in getattr(node.args[0], "role", "")
+        is_hoisted, wraps = type_of(node).rank != 0, not isinstance(node.args[0], Op)
+        if not wraps and (number(position) or 0) < 0:  # only a real array counts from its end
+            position = add(axis.length, position)
+        if is_history or self.bounds.contains(position, axis.length, wraps):
             return self.fixed(position, "index") if is_hoisted and _reads_elements(position) else position
-        checked = op("support._index", position, axis.length)
+        checked = op("support._index", given, axis.length)
         if not is_hoisted:
             return checked
         if checked not in self.computed_once or _reads_elements(position):
@@ -328,9 +330,7 @@ class ElementReader:
             elif k in gathers:
                 positions.append(partial(_gathered, gathers[k], slice(start, start + len(picked)), axis))
             else:
-                positions.append(
-                    self.constant(self.within(self.scalar(part), axis, type_of(node).rank != 0)).at
-                )
+                positions.append(self.constant(self.within(self.scalar(part), axis, node)).at)
         if type_of(node).rank == len(axes):
             known = [Dimension(axis.length, size) for axis, size in zip(axes, sizes_of(type_of(node).shape))]
             for old, new in zip(axes, known):

@@ -81,7 +81,10 @@ class Inlined(Mapping[str, Function]):
                 {result: call.targets[0]} if is_last or call.targets[0] not in names_in(*call.args) else {}
             )
         bound = [(p, arg) for p, arg in zip(callee.names, call.args) if p not in names]
-        names |= {name: fresh(f"{prefix}_{name.id}") for name in variables_of(callee) if name not in names}
+        for name in (name for name in variables_of(callee) if name not in names):
+            names[name] = fresh(
+                f"{prefix}_{name.id}" if name.id in fresh.taken or name in callee.names else name.id
+            )
         return [
             *(Assign(names[p], arg, origin=call.origin) for p, arg in bound),
             *rewrite(callee.body, lambda stmt: [map_expressions(stmt, lambda expr: substitute(expr, names))]),

@@ -44,6 +44,7 @@ from adjgen.ir.statements import (
 )
 from adjgen.ir.types import INT
 from adjgen.reverser.histories import allocation
+from adjgen.reverser.updates import owner
 from adjgen.rules.semantics import alias_sources, are_apart, index_kind, is_elementwise, reads, type_of
 
 
@@ -231,7 +232,7 @@ class StatementWriter(ArrayWriter):
                     chosen = op(operator, base, value) if operator else value
                     return self.change(base, op("numpy.where", mask, chosen, base), "")
             case _, Op("+" | "-" as sign, (left, right)) if operator in ("+", "-") and _is_sum(right):
-                if root_of(target) not in names_in(value):
+                if owner(target) not in names_in(value):
                     self.change(target, left, operator)
                     return self.change(target, right, "+" if sign == operator else "-")
             case _ if operator in ("+", "-") and _is_sum(value) and self.add_sum(target, value, operator):
@@ -247,7 +248,7 @@ class StatementWriter(ArrayWriter):
             self.change(target, op(operator, target, value), "")
             return
         if place.axes and (
-            self.overlaps(target, value) or (is_gathered and root_of(target) in names_in(value))
+            self.overlaps(target, value) or (is_gathered and owner(target) in names_in(value))
         ):
             new = self.held(new, type_of(value), "new")[1] if new.axes else new
         self.store(place, new, "+" if operator == "at" else operator)
@@ -272,8 +273,7 @@ class StatementWriter(ArrayWriter):
 
     def overlaps(self, target: Expr, value: Expr) -> bool:
         """Whether storing one element of `value` could change another before it is read."""
-        root = root_of(target)
-        assert isinstance(root, Name)
+        root = owner(target)
         if value == target or type_of(value).is_scalar or are_apart(target, value):
             return False
         if isinstance(value, Op) and (

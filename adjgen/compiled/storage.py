@@ -10,7 +10,7 @@ from adjgen.ir.algebra import add
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, names_in, op, shaped_like
 from adjgen.ir.shapes import Axis, Size, sizes_of
 from adjgen.ir.statements import Assign, Block, Stmt, expressions_of, nodes_of, statements_in
-from adjgen.ir.types import Type, some
+from adjgen.ir.types import INT, Type, some
 from adjgen.linearizer.program import Linearized
 from adjgen.reverser.control import changed_in_place
 from adjgen.reverser.histories import Layout, Site, allocation, exact_dtype, slot, trip_bounds
@@ -93,9 +93,9 @@ class Entanglement:
         )
 
     def __contains__(self, name: Name) -> bool:
-        if name.role.endswith(("hat", "dot")):
-            return name.id in self.shadows and name.role in ("hat", "dot")
-        return name.id in self.values
+        if name.role.endswith("hat"):  # unlike a dot, it is a view only if it is a shadow
+            return name.id in self.shadows and name.role == "hat"
+        return name.id in self.values and not name.role.endswith("_dot")
 
 
 def is_layered(block: Block) -> bool:
@@ -143,7 +143,7 @@ class Preallocation:
             ("float64",) if found.rank else ("float64", "int64", "bool_")
         ):
             return None
-        name = Name(name.id, name.role, some("array", 1, found.high, found.high))
+        name = Name(name.id, name.role, some("array", 1, level := max(found.high, INT), level))
         push, pop = ("_push_array", f"_pop_{found.rank}d") if found.rank else ("_push", "_pop")
         restore = shaped_like(op("support." + pop, name), value)
         start = allocation("numpy.zeros", [Const(64)], "float64" if dtype == "float64" else "int64")

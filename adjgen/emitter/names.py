@@ -6,7 +6,8 @@ import builtins
 import keyword
 from collections.abc import Iterator, Mapping
 
-from adjgen.ir.expressions import Global, Name, root_of
+from adjgen.emitter.compact import is_history
+from adjgen.ir.expressions import Global, Name
 from adjgen.ir.printer import Printer
 from adjgen.ir.statements import (
     Activate,
@@ -14,6 +15,7 @@ from adjgen.ir.statements import (
     Block,
     Comment,
     Function,
+    If,
     Loop,
     Origin,
     Stmt,
@@ -85,7 +87,7 @@ class FunctionPrinter(Printer):
         self.parameters = {p.name.id for p in function.parameters if not p.name.role}
         self.locals: dict[Name, str] = {}
         self.quotes = any(name.role == "dot" for name in function.names)
-        self._last: Origin | None = None
+        self._enclosing: Origin | None = None
         self._commented: set[Origin] = set()
         taken: set[str] = set()
         # The signature is a contract, so it chooses first; then the user's own variables.
@@ -132,7 +134,9 @@ class FunctionPrinter(Printer):
                 else [stmt]
             )
             last = stmt.origin or (None if blocks_of(stmt) else last)
+            outer, self._enclosing = self._enclosing, stmt.origin if isinstance(stmt, If) else None
             yield from ("    " + line if line else "" for new in commented for line in self.lines(new))
+            self._enclosing = outer
             commented.clear()
         if all(isinstance(stmt, Comment | Activate) for stmt in block):
             yield "    pass"
@@ -143,9 +147,10 @@ class FunctionPrinter(Printer):
             yield from (Comment(_harmless(text)) for text in origin.comments)
         group = [s for s in block if s.origin is origin]
         is_derived = len(group) > 1 or next(self.lines(stmt), "") != origin.quote
-        is_split = sum(not _is_history(s) for s in group) > 1
+        is_split = sum(not (isinstance(s, Assign) and is_history(s.target)) for s in group) > 1
         is_header = origin.quote.startswith("def ") or origin.quote.endswith(":")
-        if (is_derived if self.quotes else is_split) and origin.quote and not is_header:
+        is_repeated = origin is self._enclosing and stmt is block[0]  # it stands just above, on the `if`
+        if (is_derived if self.quotes else is_split) and origin.quote and not is_header and not is_repeated:
             quote = origin.quote if len(origin.quote) <= MAX_QUOTE else origin.quote[:MAX_QUOTE] + " ..."
             yield Comment(_harmless(quote))
 
@@ -159,8 +164,3 @@ def _harmless(text: str) -> str:
     """A comment that no tool takes for an instruction, and that stays on one line."""
     text = "".join(c if c.isprintable() else " " for c in text)
     return f"({text})" if text.lower().startswith(("fmt:", "noqa", "type:", "ruff:", "adjgen")) else text
-
-
-def _is_history(stmt: Stmt) -> bool:
-    target = root_of(stmt.target) if isinstance(stmt, Assign) else None
-    return isinstance(target, Name) and any(word in target.role for word in ("hist", "old"))

@@ -30,8 +30,9 @@ def checks(entry: Entry, nodes: Sequence[Expr], in_place: bool = False) -> Itera
     used = (node for node in nodes if isinstance(node, Global) and node.is_users)
     if constants := {found: spec for found in used if (spec := _of_global(found, doubtful))}:
         yield Do(_expect(constants))
-    for group in sorted(entry.assumptions.floats):
-        yield Do(op("support._not_integer", **{name: Name(name) for name in group}))
+    for group, stored in sorted(entry.assumptions.floats):
+        if not stored or (group, ()) not in entry.assumptions.floats:
+            yield Do(op("support._not_integer", *map(Name, stored), **{name: Name(name) for name in group}))
     if changed := [p.id for p in names if p.id in entry.variant.written and p.type.kind != "inert"]:
         if len(mutable := mutable_parameters(entry)) > 1 or not mutable[0].type.is_numeric:
             yield Do(op("support._distinct", Const(" ".join(changed)), **{p.id: p for p in mutable}))

@@ -102,6 +102,9 @@ def divide(left: Expr, right: Expr) -> Expr:
 
 def power(base: Expr, exponent: Expr) -> Expr:
     value = number(exponent)
+    match base:
+        case Op("**", (inner, Const(int(first)))) if type(value) is int:
+            return power(inner, Const(first * value))
     return Const(1) if value == 0 else base if value == 1 else op("**", base, exponent)
 
 
@@ -136,13 +139,18 @@ class Product:
     def expression(self) -> Expr:
         if not self.constant:
             return Const(0.0)
-        factors = list(self.above)
+        factors, divisors = list(self.above), Counter(self.below)
+        for divisor, count in list(divisors.items()):  # `x / (x**2) ** 2` is `1 / x**3`
+            match divisor:
+                case Op("**", (base, Const(int(k)))) if base in factors and k * count > 1:
+                    factors.remove(base)
+                    divisors[base] += k * divisors.pop(divisor) - 1
         if abs(self.constant) != 1 or not factors:
             factors.insert(0, _constant(abs(self.constant), self.is_float))
         # The derivative comes last, so that scalars are combined before they meet an array.
         last = [factors.pop()] if factors[1:] and _is_derivative(factors[-1]) else []
         result = reduce(lambda a, b: op("*", a, b), factors)
-        for divisor, count in Counter(self.below).items():
+        for divisor, count in divisors.items():
             result = op("/", result, power(divisor, Const(count)))
         result = op("*", result, *last) if last else result
         return negate(result) if self.constant < 0 else result

@@ -106,7 +106,7 @@ class Op(Expr):
 NONE, ELLIPSIS, ZERO = Const(None), Const(...), Const(0.0)
 
 
-def op(name: str, *args: Expr, **keywords: Expr) -> Op:
+def op(name: str, /, *args: Expr, **keywords: Expr) -> Op:
     return Op(name, args, tuple(keywords.items()))
 
 

@@ -28,7 +28,7 @@ LEVELS = [
     ["and"],
     ["not"],
     ["<", "<=", ">", ">=", "==", "!=", "is", "is not", "in", "not in"],
-    ["|"],
+    ["|", "merge"],
     ["^"],
     ["&"],
     ["<<", ">>"],
@@ -41,7 +41,7 @@ BINDING = {name: level for level, names in enumerate(LEVELS) for name in names}
 ATOM = len(LEVELS)
 PREFIXES = {"neg": "-", "pos": "+", "~": "~", "not": "not "}
 # Operators that analysis has told apart from their arithmetic namesakes.
-SPELLINGS = {"join": "+", "repeat": "*", "times": "*"}
+SPELLINGS = {"join": "+", "merge": "|", "repeat": "*", "times": "*"}
 
 
 class Printer:
@@ -103,6 +103,8 @@ class Printer:
                 return repr(field)
             case "keyword", (Const(word), value):
                 return f"{word}={self.expr(value)}"
+            case "chain", targets:
+                return " = ".join(map(self.bare, targets))
             case "unbound", _:
                 return "None"
             case "slice", bounds:

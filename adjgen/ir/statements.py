@@ -22,6 +22,7 @@ class Origin:
     quote: str
     locate: Callable[[str], Place]  # given a word in the statement; slow, so only for messages
     comments: tuple[str, ...] = ()
+    is_unpacking: bool = False  # it assigns or returns a tuple
 
     def problem(self, message: str, remedy: str, word: str = "") -> Problem:
         return Problem(message, remedy, self.locate(word))
@@ -107,6 +108,7 @@ class Call(Stmt):
     args: tuple[Expr, ...]
     writes: tuple[Name, ...] = ()  # the arguments that it changes in place
     has_effects: bool = False  # besides its results and `writes`; from the parser, including `writes`
+    parameters: tuple[Name, ...] = field(default=(), kw_only=True)  # the callee's, to name temporaries by
 
 
 @dataclass(frozen=True, eq=False)

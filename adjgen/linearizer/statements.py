@@ -130,6 +130,7 @@ class Linearizer:
             yield from steps
             return
         has_ans = rebinds and not stmt.op and root not in names_in(stmt.value)
+        has_ans &= is_shadowed or not alias_sources(stmt.value)
         if costly := self.costly(stmt, root if has_ans else None):
             replacements: dict[Expr, Expr] = {}
             for node in costly:

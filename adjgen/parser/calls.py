@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from adjgen.errors import did_you_mean
-from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign, Call, If, Parameter
 from adjgen.parser.classes import Classes
+from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.modules import Module
 from adjgen.parser.mutations import as_store
 from adjgen.parser.scope import Scope
@@ -60,6 +61,9 @@ class Calls(Scope):
         super().__init__(module, local_names, taken)
         self.program = program
         self.is_passive = False  # under the directive
+        self.consumed: set[int] = set()  # the calls whose results are about to be run through
+        self.generated: list[Op] = []  # those of them that were generators
+        self.containers: dict[Name, Op] = {}  # how each `deque` and `defaultdict` was made
         self.owned = set(self.locals)  # without the variables that it captures
 
     def name(self, name: str) -> Expr:
@@ -131,7 +135,7 @@ class Calls(Scope):
                     value.args,
                     value.keywords,
                 ).map(self.reified)
-            case Op("star" | "builtins.zip" | "builtins.enumerate"):
+            case Op(name) if name == "star" or name in LAZY_SOURCES:
                 return value.map(self.reified)
         return value
 
@@ -145,22 +149,18 @@ class Calls(Scope):
             callee = self.attribute(owner, method)
         else:
             callee = self.resolve(head)
-        if (
-            callee == Global("builtins", "sum")
-            and rest
-            and isinstance(rest[0], Op)
-            and rest[0].op == "comprehension"
-        ):
-            start = [*rest[1:], *(value for _, value in node.keywords), Const(0)][0]
-            total = self.held(self.value(start), f"{self.subject}_sum")
-            self.each(rest[0], lambda term: Assign(total, op("+", total, term)))
-            return total
-        return self.invoke(callee, *self.arguments([], rest, node.keywords))
+        return self.invoke(self.eager(callee, node), *self.arguments([], rest, node.keywords))
+
+    def eager(self, callee: Expr, call: Op) -> Expr:
+        """A generator function as one that returns a list, where its items are all asked for at once."""
+        match callee:
+            case Op("closure", (Code(Definition(listing=Definition() as listing), module),), captured):
+                if id(call) in self.consumed:
+                    self.generated.append(call)
+                    return Op("closure", (Code(listing, module),), captured)
+        return callee
 
     def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
-        if (entries := operands_of(owner, "table")) and name in ("keys", "values", "items"):
-            keys, values = op("list", *entries[::2]), self.display("list", list(entries[1::2]))
-            return {"keys": keys, "values": values}.get(name) or op("builtins.zip", keys, values)
         return self.operation("method." + name, [self.reified(owner), *args], keywords)
 
     def arguments(
@@ -219,32 +219,12 @@ class Calls(Scope):
             )
         if path in COMPILERS and args:
             return args[0]
-        if path in ("builtins.zip", "builtins.enumerate"):  # a loop may take functions from it
-            return Op(path, tuple(args), keywords)
-        if (made := self.collected(path, args, keywords)) is not None:
-            return made
         if path == "functools.partial":
             kept = Op("partial", tuple(args), keywords)
             return map_leaves(
                 kept,
                 lambda leaf: leaf if isinstance(leaf, Const) else self.held(leaf, f"{hint_of(leaf)}_bound"),
             )
-        if path == "builtins.len" and args and isinstance(args[0], Op) and args[0].op in ("packed", "table"):
-            return Const(len(args[0].operands) // (2 if args[0].op == "table" else 1))
-        if path == "builtins.isinstance" and args[1:] == [Global("builtins", "tuple")]:
-            if self.module.is_generated and is_op(args[0], "packed"):
-                return Const(True)
-        if path == "builtins.dict" and keywords and not args and "**" not in dict(keywords):
-            return self.display("dict", [part for key, value in keywords for part in (Const(key), value)])
-        if path == "builtins.getattr" and len(args) == 2 and isinstance(args[1], Const):
-            return self.attribute(args[0], str(args[1].value))
-        if path == "method.values" and len(args) == 1:
-            return op("builtins.list", op(path, self.reified(args[0])))
-        if path == "method.get" and len(args) in (2, 3) and not keywords:
-            owner, key, default = [*map(self.reified, args), NONE][:3]
-            return op("if", op("in", key, owner), item(owner, key), default)
-        if path == "types.SimpleNamespace" and not args:
-            return Op("record", (Global("types", "SimpleNamespace"),), keywords).map(self.reified)
         if path in COMPOSITES and path not in RULES and not self.is_passive and "out" not in dict(keywords):
             try:
                 plain = [arg if is_callable(arg) else self.reified(arg) for arg in args]
@@ -252,7 +232,7 @@ class Calls(Scope):
                 if not is_solver(path):
                     return self.helper(self.program.composite(path), plain, named, (), path)
                 if can_follow(path, dict(keywords)) and not self.module.is_generated:
-                    return self.solved(Op(path, tuple(plain), named))
+                    return self.solved(Op(path, tuple(plain), named), dict(keywords).get("events"))
             except CannotRead:
                 pass  # a form that the composite lacks is refused later, and only if it is active
         node = Op(path, tuple(args), keywords).map(self.reified)
@@ -260,35 +240,17 @@ class Calls(Scope):
             return stored
         return node
 
-    def solved(self, call: Op) -> Expr:
+    def solved(self, call: Op, events: Expr | None) -> Expr:
         """The library's own result, to which the solver's composite attaches a derivative."""
         solution = op("passive", op("support._solution", call.map(self.reified)))
         found = self.held(solution, f"{self.subject}_found")
         # A tuple that is written out has a known length, which `f(x, *args)` needs.
         call = call.map(lambda arg: op("packed", *items) if (items := operands_of(arg, "tuple")) else arg)
-        return self.helper(self.program.composite(call.op), [found, *call.args], call.keywords, (), "passive")
-
-    def collected(self, path: str, args: list[Expr], keywords: Keywords) -> Expr | None:
-        """`list(zip(a, b))` and the like, as the comprehensions that they are."""
-        kind, sources = path.removeprefix("builtins."), ("builtins.zip", "builtins.enumerate", "method.items")
-        if (
-            kind not in ("list", "tuple", "dict")
-            or keywords
-            or len(args) != 1
-            or not is_op(args[0], *sources)
-        ):
-            return None
-        if any(is_op(part, "star") for part in getattr(args[0], "args", ())):
-            return None
-        key, entry = Name("key"), Name("entry")
-        element, target = (
-            (op("pair", key, entry), op("tuple", key, entry)) if kind == "dict" else (entry, entry)
-        )
-        clause = op("for", target, op("resolved", args[0]))
-        made = self.comprehension(
-            op("comprehension", Const("{}" if kind == "dict" else "[]"), element, clause)
-        )
-        return op(path, made) if kind == "tuple" else made
+        named = dict(call.keywords)
+        if events:  # a list of functions stays static, and one function is a list of one
+            named["events"] = self.display("list", [events]) if is_callable(events) else events
+        code = self.program.composite(call.op)
+        return self.helper(code, [found, *call.args], tuple(named.items()), (), "passive")
 
     def bind(
         self, name: str, parameters: tuple[Parameter, ...], args: list[Expr], keywords: Keywords
@@ -363,6 +325,8 @@ class Calls(Scope):
         }
         given |= {name: value for name, value in captured if name[0] != "="}
         linked = self.program.link(code, given, original)
+        if definition.must_be_pure and linked.may_write:
+            raise CannotRead(*definition.must_be_pure)
         for name in linked.rebinds:
             if given.get(name) != Name(name) or name not in self.owned:
                 raise CannotRead(

@@ -102,9 +102,9 @@ class ExpressionReader:
             case cst.Lambda():
                 return self.anonymous(node)
             case cst.Yield():
-                return Unreadable(
-                    "a generator function", "append the values to a list and return it", "yield"
-                )
+                value = None if isinstance(node.value, cst.From) else self.expr(node.value)
+                remedy = "append the values to a list and return it"
+                return Unreadable("a generator function, except in a plain loop", remedy, "yield", value)
         return Unreadable(f"this {type(node).__name__} expression", "move it out of the differentiated code")
 
     def call(self, node: cst.Call) -> Expr:

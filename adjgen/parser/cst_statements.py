@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import libcst as cst
@@ -11,7 +12,7 @@ from libcst.helpers import get_full_name_for_node
 from libcst.metadata import CodeRange, MetadataWrapper, PositionProvider
 
 from adjgen.errors import Place, Problem, Refusal
-from adjgen.ir.expressions import NONE, Expr, Name, Op, is_op, number, op, walk
+from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, number, op, walk
 from adjgen.ir.printer import show
 from adjgen.ir.statements import (
     Assign,
@@ -25,6 +26,8 @@ from adjgen.ir.statements import (
     Temporaries,
     With,
     nodes_of,
+    rewrite,
+    statements_in,
 )
 from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
 from adjgen.parser.directives import MARK, read_directive
@@ -81,8 +84,8 @@ class Reader(ExpressionReader):
         texts = [text.lstrip("#").strip() for text in comments if not MARK.match(text)]
         return Origin(quote, locate, tuple(t for t in texts if t and not t.startswith(TOOL_COMMENTS)))
 
-    def suite(self, node: cst.BaseSuite | cst.Else | None) -> Block:
-        if node is None or isinstance(node, cst.Else):
+    def suite(self, node: cst.BaseSuite | cst.Else | cst.Finally | None) -> Block:
+        if node is None or isinstance(node, cst.Else | cst.Finally):
             return self.suite(node.body) if node else ()
         if isinstance(node, cst.SimpleStatementSuite):
             return tuple(s for small in node.body for s in self.quoted(small, ()))
@@ -108,15 +111,18 @@ class Reader(ExpressionReader):
 
     def quoted(self, node: cst.CSTNode, comments: Sequence[str]) -> Block:
         self.current = node
-        return tuple(s.but(origin=self.origin(node, _quote(s), comments)) for s in self.plain(node))
+        return tuple(
+            s.but(origin=replace(self.origin(node, _quote(s), comments), is_unpacking=_is_unpacking(s)))
+            for s in self.plain(node)
+        )
 
     def plain(self, node: cst.CSTNode) -> Iterator[Stmt]:
         match node:
             case cst.Assign():
-                targets = [self.expr(target.target) for target in node.targets]
-                yield Assign(
-                    targets[0] if len(targets) == 1 else op("chain", *targets), self.expr(node.value)
-                )
+                targets, value = [self.expr(target.target) for target in node.targets], self.expr(node.value)
+                if isinstance(value, Definition) and isinstance(targets[0], Name):
+                    value = replace(value, name=targets[0].id)
+                yield Assign(targets[0] if len(targets) == 1 else op("chain", *targets), value)
             case cst.AnnAssign():
                 yield from [Assign(self.expr(node.target), self.expr(node.value))] if node.value else []
             case cst.AugAssign():
@@ -166,12 +172,34 @@ class Reader(ExpressionReader):
             case cst.Try(finalbody=None) if all(_gives_up(self.suite(h.body)) for h in node.handlers):
                 # Where the model would give up, the derivative raises.
                 yield With(op("tuple"), self.suite(node.body) + self.suite(node.orelse))
+            case cst.Try(handlers=()):
+                yield With(op("tuple"), self.suite(node.body) + self.suite(node.finalbody))
+            case cst.Try(handlers=(handler,), finalbody=None) if test := self.raises(node, handler):
+                yield If(test, self.suite(handler.body), self.suite(node.body) + self.suite(node.orelse))
             case _:
                 word = type(node).__name__.lower()
                 remedy = TRY_REMEDY if "try" in word else "move it into a helper marked `# adjgen: passive`"
                 unread = Unreadable(f"this `{word}` statement", remedy)
                 returns = re.search(r"\breturn +\S", self.module.code_for_node(node))
                 yield If(unread, (Return(op("list")),)) if returns else Do(unread)
+
+    def raises(self, node: cst.Try, handler: cst.ExceptHandler) -> Expr | None:
+        """A test of whether the one statement under `try` will fail, which evaluates it beforehand."""
+        match self.suite(node.body):
+            case ((Assign(Name() | Op("tuple"), value, "") | Return(value)) as stmt,) if (
+                stmt.origin and not handler.name
+            ):
+                refusal = "the statement under this `try` has side effects", TRY_REMEDY
+                attempt = Definition(
+                    "attempt",
+                    *_completed((), (Return(value, origin=stmt.origin),)),
+                    stmt.origin,
+                    text="...",
+                    must_be_pure=refusal,
+                )
+                errors = self.expr(handler.type) if handler.type else Name("Exception")
+                return op("call", Global("support", "_raises"), attempt, errors)
+        return None
 
     def cases(self, subject: Expr, cases: Sequence[cst.MatchCase]) -> Block:
         """A `match` on plain values, as a chain of `if` statements."""
@@ -222,13 +250,15 @@ class Reader(ExpressionReader):
         name = identifier(node.name)
         origin = self.origin(node, f"def {name}")
         body = self.suite(node.body)
+        parameters, listing = self.parameters(node.params), None
         if any(isinstance(part, Unreadable) and part.word == "yield" for part in nodes_of(body)):
+            listing = _listing(name, parameters, body, origin)
             body += (Return(op("list"), origin=origin),)  # a passive caller gets something
         if node.asynchronous:
             body = (Do(Unreadable("an `async` function", "make it an ordinary function"), origin=origin),)
         decorators = tuple(self.expr(d.decorator) for d in node.decorators)
         definition = Definition(
-            name, *_completed(self.parameters(node.params), body), origin, decorators, directive
+            name, *_completed(parameters, body), origin, decorators, directive, listing=listing
         )
         return Assign(Name(name), definition, origin=origin)
 
@@ -273,6 +303,26 @@ def _completed(
     return parameters, *structured(body, fresh)
 
 
+def _listing(name: str, parameters: tuple[Parameter, ...], body: Block, origin: Origin) -> Definition | None:
+    """A generator function as one that returns a list, unless it may never end."""
+    items = Temporaries(mentioned_in(body) | {p.name.id for p in parameters})("items")
+
+    def listed(stmt: Stmt) -> list[Stmt]:
+        match stmt:
+            case Do(Unreadable(yielded=Expr() as value)):
+                return [stmt.but(value=op("call", op("attribute.append", items), value))]
+            case Return():
+                return [stmt.but(value=items)]
+        return [stmt]
+
+    loops = [stmt.over for stmt in statements_in(body) if isinstance(stmt, Each)]
+    if any(over == Const(True) or re.search(r"\b(count|cycle|repeat)\(", show(over)) for over in loops):
+        return None
+    body = (Assign(items, op("list"), origin=origin), *rewrite(body, listed), Return(items, origin=origin))
+    refusal = f"the generator `{name}` changes something between its items", "make it return a list of copies"
+    return Definition(name, *_completed(parameters, body), origin, must_be_pure=refusal)
+
+
 def _gives_up(handler: Block) -> bool:
     """Whether an `except` block ends by raising, or by returning a penalty such as infinity."""
     last = handler[-1] if handler else None
@@ -299,6 +349,10 @@ def _imports(node: cst.Import | cst.ImportFrom) -> Iterator[Import]:
         )
 
 
+def _is_unpacking(stmt: Stmt) -> bool:
+    return is_op(stmt.value if isinstance(stmt, Return) else getattr(stmt, "target", None), "tuple", "list")
+
+
 def _quote(stmt: Stmt) -> str:
     quoter = Quoter()
     if isinstance(stmt, Each):
@@ -306,4 +360,6 @@ def _quote(stmt: Stmt) -> str:
         return f"while {over}:" if stmt.target is None else f"for {quoter.bare(stmt.target)} in {over}:"
     if isinstance(stmt, Assign) and isinstance(stmt.value, Class):
         return f"class {stmt.value.name}"
+    if isinstance(stmt, If) and Global("support", "_raises") in walk(stmt.test):
+        return "try:"
     return next(quoter.lines(stmt)) if not is_op(getattr(stmt, "value", None), "chain") else ""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 from adjgen.ir.algebra import add, subtract
 from adjgen.ir.expressions import (
+    NONE,
     Const,
     Expr,
     Global,
@@ -15,16 +17,24 @@ from adjgen.ir.expressions import (
     hint_of,
     is_op,
     item,
+    number,
     op,
     operands_of,
     substitute,
+    walk,
 )
 from adjgen.ir.statements import Assign, Block, map_expressions, nodes_of, rewrite, statements_in
+from adjgen.ir.template import build
 from adjgen.parser.scope import Scope
 from adjgen.parser.syntax import Definition, Each, assigned_in
 from adjgen.rules.semantics import has_effect
 
 MAX_UNROLLED = 24  # statements
+SELECTIONS = [
+    f"itertools.{name}" for name in "combinations combinations_with_replacement permutations product".split()
+]
+LAZY_SOURCES = ["builtins.zip", "builtins.enumerate", "method.items", "itertools.pairwise", "itertools.chain"]
+LAZY_SOURCES += ["numpy.ndenumerate", *SELECTIONS]
 
 
 class Sequence(NamedTuple):
@@ -51,7 +61,7 @@ class Iteration:
         if (entries := operands_of(source, "table")) and getattr(source, "keywords", ()):
             functions = source
             return Sequence(Const(len(entries) // 2), lambda k: self.scope.subscript(functions, k))
-        source = source if is_op(source, "builtins.zip", "builtins.enumerate") else self.scope.reified(source)
+        source = source if is_op(source, *LAZY_SOURCES) else self.scope.reified(source)
         match source:
             case Op("builtins.list", (Op("method.values") as inner,)):
                 return self.sequence(inner, target)
@@ -70,11 +80,19 @@ class Iteration:
                 return Sequence(
                     items.length, lambda k: items.at(subtract(subtract(items.length, Const(1)), k))
                 )
-            case Op(
-                "builtins.list" | "builtins.tuple",
-                (Op("builtins.zip" | "builtins.enumerate" | "method.items") as inner,),
-            ):
-                return self.sequence(inner, target)
+            case Op("builtins.zip", (Op("star", (rows,)),)):
+                return self.columns(self.fixed(self.scope.reified(rows), "rows"))
+            case Op("itertools.chain", parts) if parts and not any(is_op(part, "star") for part in parts):
+                lists = (op("builtins.list", self.scope.reified(part)) for part in parts)
+                return self.sequence(reduce(lambda a, b: op("join", a, b), lists), target)
+            case Op("attribute.flat", (array,)):
+                return self.indexed(op("numpy.ravel", array), may_be_keys=False)
+            case Op("numpy.ndenumerate", (array,)):
+                held = self.fixed(op("numpy.asarray", array), hint_of(array))
+                places = self.indexed(build("np.ndindex(a.shape)", a=held), may_be_keys=True)
+                return Sequence(places.length, lambda k: op("tuple", places.at(k), item(held, places.at(k))))
+            case Op(name) if name in SELECTIONS and (found := self.selected(source)):
+                return found
             case Op("itertools.pairwise", (inner,)):
                 items = self.sequence(inner, None)
                 return Sequence(
@@ -96,6 +114,42 @@ class Iteration:
                 )
         return self.indexed(self.scope.reified(source), isinstance(target, Name) and target.id in self.keys)
 
+    def columns(self, rows: Expr) -> Sequence:
+        """`zip(*rows)`."""
+
+        def column(k: Expr) -> Expr:
+            row = Name("row")
+            each = op("comprehension", Const("[]"), item(row, k), op("for", row, op("resolved", rows)))
+            return op("builtins.tuple", self.scope.comprehension(each))
+
+        return Sequence(self.scope.held(op("support._shortest", rows), "columns"), column)
+
+    def selected(self, source: Op) -> Sequence | None:
+        """Combinations of items are made of their positions."""
+        is_product, options = source.op.endswith("product"), dict(source.keywords)
+        pools, count = (
+            (source.args, options.get("repeat", Const(1)))
+            if is_product
+            else (source.args[:1], [*source.args[1:], *options.values(), NONE][0])
+        )
+        if not isinstance(repeat := number(count), int) or any(is_op(pool, "star") for pool in pools):
+            return None
+        items = [self.sequence(pool, None) for pool in pools]
+        ranges = tuple(op("builtins.range", pool.length) for pool in items)
+        places = self.indexed(
+            Op(source.op, ranges + source.args[len(pools) :], source.keywords), may_be_keys=True
+        )
+        return Sequence(
+            places.length,
+            lambda k: op(
+                "tuple",
+                *(
+                    pool.at(op("builtins.int", item(places.at(k), j)))
+                    for j, pool in enumerate(items * repeat)
+                ),
+            ),
+        )
+
     def indexed(self, source: Expr, may_be_keys: bool) -> Sequence:
         hint = f"{hint_of(source)}_items"
         is_data = (
@@ -107,7 +161,7 @@ class Iteration:
             items: Expr = self.scope.held(op("iterable", source), hint)
         else:
             items = self.fixed(source, hint)
-        return Sequence(op("support._length", items), lambda k: item(items, k))
+        return Sequence(op("support._length", items), lambda k: op("nth", items, k))
 
 
 def as_range(source: Expr) -> Expr | None:
@@ -164,3 +218,16 @@ def unrolled(loop: Each) -> Block | None:
 
     last = (Assign(name, value, origin=loop.origin) for name, value in zip(names, rows[-1]))
     return (*(stmt for row in rows for stmt in trip(row)), *last)
+
+
+def written_out(value: Expr, count: int) -> list[Expr]:
+    """The items of `(np.zeros(n) for _ in range(3))` and its like, if there are `count` of them."""
+    match value:
+        case Op("comprehension", (Const("[]" | "()"), element, Op("for", (Name() as name, source)))):
+            items = operands_of(source, "tuple", "list") or ()
+            if source == op("call", Name("range"), Const(count)):
+                items = tuple(map(Const, range(count)))
+            has_scope = any(isinstance(n, Definition) or is_op(n, "comprehension") for n in walk(element))
+            if len(items) == count and not has_scope and not any(isinstance(part, Op) for part in items):
+                return [substitute(element, {name: part}) for part in items]
+    return []

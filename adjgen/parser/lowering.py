@@ -32,10 +32,17 @@ from adjgen.ir.statements import (
     rewrite,
     statements_in,
 )
-from adjgen.parser.iteration import Iteration, as_range, unrolled, without_progress_bar
-from adjgen.parser.objects import Objects
+from adjgen.parser.iteration import (
+    LAZY_SOURCES,
+    Iteration,
+    as_range,
+    unrolled,
+    without_progress_bar,
+    written_out,
+)
 from adjgen.parser.scope import may_write
 from adjgen.parser.statics import CannotRead, is_static, leaves
+from adjgen.parser.sugar import Sugar
 from adjgen.parser.syntax import (
     Definition,
     Each,
@@ -52,7 +59,7 @@ ENTRY_CHECKS = ("_expect", "_distinct", "_apart", "_overwritten", "_not_integer"
 CONTEXTS = ("numpy.errstate", "warnings.catch_warnings", "numpy.printoptions", "scipy.special.errstate")
 
 
-class Lowering(Objects):
+class Lowering(Sugar):
     parameters: frozenset[str] = frozenset()
 
     def block(self, block: Block) -> Block:
@@ -87,10 +94,14 @@ class Lowering(Objects):
                     held = self.held(held, f"{hint_of(targets[0])}_value")
                 for target in targets:
                     self.assign(target, held)
+            case Assign(Op("tuple" | "list", targets), value, "") if items := written_out(
+                value, len(targets)
+            ):
+                self.unpack(targets, self.resolve(op("tuple", *items)))
             case Assign(target, value, ""):
                 self.assign(target, self.resolve(value))
             case Assign(target, value, operator):
-                self.update(self.place(target), value, operator)
+                self.update(self.place(target, is_read=operator != "del"), value, operator)
             case Do(Op("assert", (test, *message))):
                 with self.capturing() as steps:
                     words = [self.value(part) for part in message]
@@ -133,7 +144,7 @@ class Lowering(Objects):
 
     # Assignment
 
-    def place(self, target: Expr) -> Expr:
+    def place(self, target: Expr, is_read: bool = False) -> Expr:
         if isinstance(target, Name) and target.id not in self.locals:
             return self.module.variable(target.id)
         if isinstance(target, Name) and target.id in self.statics:
@@ -143,9 +154,12 @@ class Lowering(Objects):
                 return self.value(target)
             case Op("attribute.flat"):
                 return self.value(item(target, op("slice", NONE, NONE, NONE)))
+            case Op("[]", (base, _)) if self.made_by(base) and is_read:
+                return self.value(target)
             case Op("[]", (base, index)):
                 return item(
-                    self.place(base) if is_op(base, "[]") else _written(self.value(base)), self.value(index)
+                    self.place(base, is_read=True) if is_op(base, "[]") else _written(self.value(base)),
+                    self.value(index),
                 )
             case Op("attribute.real" | "attribute.imag"):
                 return item(self.value(target), Const(...))
@@ -167,6 +181,7 @@ class Lowering(Objects):
             value = self.settled(value, is_root=isinstance(target, Name))
             if isinstance(target, Name):
                 self.statics.pop(target.id, None)
+                value = self.assigned(target, value)
             with self.capturing() as steps:
                 place = self.place(target)
             if steps:
@@ -210,8 +225,8 @@ class Lowering(Objects):
             values = value.args[1::2]
         elif is_op(value, "choice"):
             values = tuple(self.subscript(value, Const(k)) for k in range(len(targets)))
-        elif (zipped := operands_of(value, "builtins.zip")) and (rows := operands_of(zipped[0], "star")):
-            values = self.columns(rows[0], len(targets)) if len(zipped) == 1 and star is None else None
+        elif is_op(value, *LAZY_SOURCES):
+            value = self.collected(value, is_dict=False)
         if values is None or star is not None or len(values) != len(targets):
             source = self.unpacked(self.settled(value), targets)
             for k, target in enumerate(targets):
@@ -230,13 +245,6 @@ class Lowering(Objects):
             self.emit(Assign(op("tuple", *targets), op("tuple", *values)))
         else:
             self.simultaneously(targets, list(values))
-
-    def columns(self, rows: Expr, count: int) -> tuple[Expr, ...]:
-        """`zip(*rows)`."""
-        row = Name("row")
-        clause = op("for", row, op("resolved", self.atom(self.reified(rows))))
-        lists = (op("comprehension", Const("[]"), item(row, k), clause) for k in range(count))
-        return tuple(op("builtins.tuple", self.comprehension(column)) for column in lists)
 
     def unpacked(self, value: Expr, targets: tuple[Expr, ...]) -> Expr:
         """A sequence whose items stay as they are while the targets are assigned."""
@@ -329,7 +337,15 @@ class Lowering(Objects):
         self.emit(Loop(None, Const(True), (*steps, decided, body), until, stmt.snapshots))
 
     def for_loop(self, stmt: Each, target: Expr, changed: set[str]) -> None:
-        source = without_progress_bar(self.resolve(stmt.over))
+        count, source = len(self.generated), without_progress_bar(self.iterable(stmt.over))
+        shared = {*names_in(*self.generated[count:], target)} if self.generated[count:] else set()
+        if any(
+            isinstance(s, Assign) and (s.op or isinstance(s.target, Op)) and root_of(s.target) in shared
+            for s in statements_in(stmt.body)
+        ):
+            raise CannotRead(
+                "this loop changes what its generator may be using", "make the generator return a list"
+            )
         over = as_range(source)
         if target == Name("_") and "_" not in mentioned_in(stmt.body):
             target = self.temporary("trip")  # it may come to index a history

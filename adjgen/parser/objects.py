@@ -150,11 +150,31 @@ class Objects(Calls):
             kept = {p.name.id: item(owner, op("field", Const(p.name.id))) for p in fields}
             return self.invoke(cls, [], tuple((kept | given).items()))
 
+        return self.by_class(owner, set(given), copy)
+
+    def contents(self, owner: Expr, as_dict: bool) -> Expr:
+        """A record's fields, in a dict or a tuple."""
+        owner = self.atom(self.settled(owner))
+
+        def display(cls: Code) -> Expr:
+            pairs = [
+                (Const(p.name.id), item(owner, op("field", Const(p.name.id))))
+                for p in self.program.classes.fields(cls)
+            ]
+            return (
+                op("dict", *(part for pair in pairs for part in pair))
+                if as_dict
+                else op("tuple", *(v for _, v in pairs))
+            )
+
+        return self.by_class(owner, set(), display)
+
+    def by_class(self, owner: Expr, fields: set[str], compute: Callable[[Code], Expr]) -> Expr:
         known = self.class_of(owner)
-        classes = [known] if known else self.program.classes.with_fields(self.module, set(given))
+        classes = [known] if known else self.program.classes.with_fields(self.module, fields)
         if not classes:
-            raise CannotRead("cannot tell which class this copies", "call the class itself", "replace")
-        cases = [(cls.definition.name, partial(copy, cls)) for cls in classes]
+            raise CannotRead("cannot tell the class of this record", "annotate it, or name each field")
+        cases = [(cls.definition.name, partial(compute, cls)) for cls in classes]
         return self.dispatched(op("support._definer", owner), cases, None)
 
     def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:

@@ -316,4 +316,5 @@ def _may_write(stmt: Stmt, own: set[Name]) -> bool:
     if isinstance(stmt, Assign):
         is_store = not isinstance(stmt.target, Name) or bool(stmt.op)
         return (is_store and root_of(stmt.target) not in own) or not is_pure(stmt.value)
-    return isinstance(stmt, Do | Refused) or (isinstance(stmt, Call) and stmt.has_effects)
+    is_check = isinstance(stmt, Do) and is_op(stmt.value, "raise", "assert")
+    return (isinstance(stmt, Do | Refused) and not is_check) or (isinstance(stmt, Call) and stmt.has_effects)

@@ -286,9 +286,9 @@ class Scope:
         self.each(node, add)
         return op("builtins.set", result) if brackets == Const("{}") and not is_dict else result
 
-    def each(self, comprehension: Op, use: Callable[[Expr], Stmt]) -> None:
+    def each(self, comprehension: Expr, use: Callable[[Expr], Stmt], until: Name | None = None) -> None:
         """Run `use` on each element of a comprehension, in loops whose variables are their own."""
-        element, *clauses = comprehension.args[1:]
+        _, element, *clauses = operands_of(comprehension, "comprehension") or ()
         private: dict[Expr, Expr] = {}
         loops = []
         for clause in clauses:
@@ -300,7 +300,7 @@ class Scope:
         for over, (target, *tests) in reversed(loops):
             for test in reversed(tests):
                 body = (If(test, body, origin=self.origin),)
-            body = (Each(None, over, body, target=target, origin=self.origin),)
+            body = (Each(None, over, body, until, target=target, origin=self.origin),)
         self.statement(body[0])
 
     def own_variable(self, name: str) -> Name:

@@ -60,6 +60,7 @@ class Unreadable(Expr):
     what: str
     remedy: str
     word: str = ""
+    yielded: Expr | None = None
 
     def __str__(self) -> str:
         return "..."
@@ -88,6 +89,8 @@ class Definition(Expr):
     decorators: tuple[Expr, ...] = ()
     directive: Op | None = None
     text: str = ""
+    listing: Definition | None = None  # of a generator function: the same, returning a list
+    must_be_pure: tuple[str, ...] = ()  # the message and the remedy, for one that runs out of turn
 
     def __str__(self) -> str:
         return self.text
@@ -148,6 +151,4 @@ class Quoter(Printer):
     """Prints a statement as it was written, apart from its layout."""
 
     def syntax(self, node: Op) -> str:
-        if node.op in ("chain", "pair"):
-            return (" = " if node.op == "chain" else ": ").join(map(self.bare, node.args))
-        return super().syntax(node)
+        return ": ".join(map(self.bare, node.args)) if node.op == "pair" else super().syntax(node)

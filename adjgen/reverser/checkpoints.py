@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from adjgen.analysis.state import Classes
 from adjgen.errors import Problem
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op, walk
+from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, names_in, number, op, walk
 from adjgen.ir.statements import (
     Assign,
     Block,
@@ -145,6 +145,14 @@ class Checkpointing(Reversal):
         resized = any(
             is_op(s.value, "support._put") or (isinstance(s, Unrecorded) and s.op) for s in assigned
         )
+        # A second run would take a scalar's hat, which by then is no longer zero, for a view.
+        renewed |= any(
+            isinstance(s.target, Name)
+            and s.target.role == "hat"
+            and s.target.type.kind != "array"
+            and any(name.role == "hat" for name in names_in(s.value))
+            for s in assigned
+        )
         if renewed or resized or any(name.type.kind != "array" for name in moved_shadows):
             message = "cannot checkpoint a loop that carries new arrays under several names, or stores into a list or a dict"
             self.problems.append(
@@ -155,7 +163,7 @@ class Checkpointing(Reversal):
 
 
 def _is_empty(stmt: If | Loop) -> bool:
-    return not (stmt.body or getattr(stmt, "otherwise", ()))
+    return not (stmt.body or getattr(stmt, "otherwise", ()) or getattr(stmt, "counter", None) in stmt.live)
 
 
 def _may_draw(statements: list[Stmt]) -> bool:
@@ -175,5 +183,9 @@ def _silent(block: Block) -> Block:
 def _length(over: Expr) -> Expr:
     match over:
         case Op("builtins.range", (stop,)):
-            return stop if is_op(stop, "builtins.len") else op("builtins.max", stop, Const(0))
+            return (
+                stop
+                if is_op(stop, "builtins.len") or (number(stop) or 0) > 0
+                else op("builtins.max", stop, Const(0))
+            )
     return op("builtins.len", over)

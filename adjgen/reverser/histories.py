@@ -94,7 +94,7 @@ def lay_out(
             name = Name(variable, role(prefix + "old").id, type_of(value))
             layouts[site] = Layout(name, None, Assign(name, value), name)
             continue
-        name = stacks.get(variable) or Name(variable, role(prefix + "hist").id)
+        name = Name(variable, role(prefix + "hist").id)
         found = (
             preallocated(site, name)
             if preallocated
@@ -104,7 +104,7 @@ def lay_out(
         )
         if found is None:
             start = None if variable in stacks else Assign(name, op("list"))
-            stacks[variable] = name
+            name = stacks.setdefault(variable, name)
             found = Layout(name, start, Assign(name, value, "append"), op("method.pop", name))
         layouts[site] = found
     by_history: dict[Expr, Layout] = {site.save.history: layout for site, layout in layouts.items()}

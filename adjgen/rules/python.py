@@ -225,13 +225,15 @@ linear("builtins.list(a=())", _sequence("list"), a="hat", view=_holds_arrays)
 linear("method.tolist(a)", _sequence("list"), a="hat")
 linear("builtins.tuple(a=())", _sequence("tuple"), a="hat", view=_holds_arrays)
 linear("builtins.reversed(a)", fixed("unknown"), a="hat[::-1]", view=True)
-same_as("builtins.sorted(a, reverse=False)", "list(np.sort(a)[::-1] if reverse else np.sort(a))")
+same_as("builtins.sorted(a, reverse=False)", "_permuted(a, _ranking(a, None, reverse))")
+linear("merge(a, b)", fixed("dict"), a="", b="", view=True)  # it becomes a loop before it is differentiated
 linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
 linear("method.values(a)", fixed("list"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
 constant("support._definer", fixed("inert"))
 constant("support._is_record", fixed("scalar", BOOL))
-constant("method.index method.count", fixed("scalar", INT), cheap=False)
+constant("support._raises", fixed("scalar", BOOL), cheap=False)
+constant("method.index method.count support._shortest", fixed("scalar", INT), cheap=False)
 linear("method.copy copy.copy(a, order='C')", _copy, a="hat", view=_is_shallow, cheap=True)
 linear("copy.deepcopy support._copied(a)", _copy, a="hat", cheap=True)
 linear("builtins.float(x)", fixed("scalar", FLOAT), x="_spread(hat, x)", cheap=True)
@@ -254,7 +256,9 @@ def _extreme(call: Bound) -> Expr:
     """Builtin `max` and `min`, which return the first of equal values."""
     name, (first, *others) = call.node.op.removeprefix("builtins."), call.node.args
     if not others:
-        return op("[]", first, op("numpy.arg" + name, first))
+        if as_number(first).rank == 1:
+            return item(first, op("numpy.arg" + name, first))
+        return call.fill(f"list(a)[_best_place({name}, a, None)]", a=first)
     *earlier, last = call.node.args
     best = op(call.node.op, *earlier) if len(earlier) > 1 else first
     return op("support." + name + "_of_two", best, last)

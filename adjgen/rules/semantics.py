@@ -249,3 +249,14 @@ def shape_source(expr: Expr) -> Expr:
         if flat and type_of(outline).absorbs(whole):
             return shaped_like(outline, expr)
     return expr
+
+
+def active_part(expr: Expr, *names: str) -> Op | None:
+    """The first active operation with one of these names."""
+    if not isinstance(expr, Op) or not is_active(expr):
+        return None
+    return (
+        expr
+        if expr.op in names
+        else next(filter(None, (active_part(operand, *names) for operand in expr.operands)), None)
+    )

@@ -78,13 +78,12 @@ def _leaves(tree):
     return [tree] if items is None else [leaf for item in items for leaf in _leaves(item)]
 
 
-def _not_integer(**arrays):
+def _not_integer(*stored, **arrays):
     """An integer array would drop the fraction of what is stored in it, and with it the derivative."""
-    if all(np.asarray(leaf).dtype.kind in "biu" for value in arrays.values() for leaf in _leaves(value)):
-        if any(isinstance(leaf, np.ndarray) for value in arrays.values() for leaf in _leaves(value)):
-            raise TypeError(
-                f"floats are stored in an integer array made from {', '.join(arrays)}: pass floats"
-            )
+    leaves, values = _leaves(list(arrays.values())), _leaves(stored)
+    has_floats = [any(np.asarray(a).dtype.kind not in "biu" for a in group) for group in (leaves, values)]
+    if not has_floats[0] and (has_floats[1] or not stored) and any(type(a) is np.ndarray for a in leaves):
+        raise TypeError(f"floats are stored in an integer array made from {', '.join(arrays)}: pass floats")
 
 
 def _distinct(written, /, **arguments):
@@ -239,3 +238,12 @@ def _snapshot(value):
 
 def _roll_back(snapshot):
     _put_back(snapshot, ())
+
+
+def _raises(attempt, errors):
+    """Whether `attempt()` ends in one of these errors."""
+    try:
+        attempt()
+    except errors:
+        return True
+    return False

@@ -79,7 +79,9 @@ def _before(holder, key, deletes=False):
     if deletes:
         order, removed = list(holder.keys()), holder[key]
         return lambda: holder.update({name: holder.pop(name, removed) for name in order})
-    holder = vars(holder) if isinstance(key, str) and not isinstance(holder, (dict, list)) else holder
+    if isinstance(key, str) and not isinstance(holder, dict):  # an attribute, which may be a new one
+        former = getattr(holder, key, 0)
+        return lambda: (getattr(holder, key), setattr(holder, key, former))[0]
     old = np.array(holder[key]) if isinstance(holder, np.ndarray) else holder[key]
     return lambda: _exchanged(holder, key, old)
 

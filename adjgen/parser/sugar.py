@@ -1,0 +1,194 @@
+"""Builtins and containers from the standard library, as the lists, dicts and loops that they abbreviate."""
+
+from __future__ import annotations
+
+from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op, operands_of
+from adjgen.ir.statements import Assign, Do, If, With, nodes_of, statements_in
+from adjgen.parser.calls import Keywords
+from adjgen.parser.iteration import LAZY_SOURCES
+from adjgen.parser.objects import Objects
+from adjgen.parser.statics import CannotRead, Code, is_static
+from adjgen.parser.syntax import Definition, assigned_in
+from adjgen.rules.table import RULES
+
+CONSUMERS = [f"builtins.{name}" for name in "list tuple dict sorted max min sum".split()]
+
+
+class Sugar(Objects):
+    def call(self, node: Op) -> Expr:
+        head, *rest = node.args
+        is_builtin = isinstance(head, Name) and head.id not in self.locals | self.statics.keys()
+        path = getattr(self.resolve(head), "path", "") if is_builtin and rest else ""
+        clauses = (operands_of(rest[0], "comprehension") or ())[2:] if rest else ()
+        if path == "builtins.sum" and clauses:
+            start = [*rest[1:], *(value for _, value in node.keywords), Const(0)][0]
+            total = self.held(self.value(start), f"{self.subject}_sum")
+            self.each(rest[0], lambda term: Assign(total, op("+", total, term)))
+            return total
+        if path == "builtins.next" and len(clauses) == 1:
+            return self.first(rest[0], rest[1:])
+        if path in CONSUMERS and not is_op(rest[0], "star"):
+            node = Op("call", (head, op("resolved", self.iterable(rest[0])), *rest[1:]), node.keywords)
+        return super().call(node)
+
+    def first(self, comprehension: Expr, default: list[Expr]) -> Expr:
+        """`next(x for x in ... if ...)`."""
+        result = self.held(self.value(default[0]) if default else NONE, f"{self.subject}_first")
+        found = self.held(Const(False), f"{self.subject}_found")
+        self.each(
+            comprehension, lambda x: With(op("tuple"), (Assign(result, x), Assign(found, Const(True)))), found
+        )
+        if not default:
+            self.emit(If(op("not", found), (Do(op("raise", op("builtins.StopIteration"))),)))
+        return result
+
+    def iterable(self, node: Expr) -> Expr:
+        """`node`, which is about to be run through, so that a generator may as well make a list."""
+        inner = operands_of(node, "call") or ()
+        outer, self.consumed = self.consumed, {id(node), *map(id, inner[1:])}
+        try:
+            return self.resolve(node)
+        finally:
+            self.consumed = outer
+
+    def operation(self, path: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if path in CONSUMERS and args and is_op(args[0], *LAZY_SOURCES):
+            made = self.collected(args[0], is_dict=path == "builtins.dict")
+            if path in ("builtins.list", "builtins.dict") and not keywords:
+                return made
+            args = [made, *args[1:]]
+        match path, args:
+            case _ if path in LAZY_SOURCES and not path.startswith("method."):
+                return Op(path, tuple(args), keywords)  # a loop may take functions from it
+            case "builtins.max" | "builtins.min", [Op("star", (values,))]:
+                return self.operation(path, [values], keywords)
+            case "builtins.len", [Op("packed" | "table" as form) as held]:
+                return Const(len(held.operands) // (2 if form == "table" else 1))
+            case "builtins.isinstance", [Op("packed"), Global("builtins", "tuple")]:
+                return Const(True)
+            case "builtins.dict", [] | [_] if keywords and "**" not in dict(keywords):
+                entries = self.display(
+                    "dict", [part for key, value in keywords for part in (Const(key), value)]
+                )
+                return op("|", op(path, *args), entries).map(self.reified) if args else entries
+            case "builtins.getattr", [owner, Const(str(name))]:
+                return self.attribute(owner, name)
+            case "types.SimpleNamespace", []:
+                return Op("record", (Global("types", "SimpleNamespace"),), keywords).map(self.reified)
+            case "dataclasses.asdict" | "dataclasses.astuple", [owner] if not keywords:
+                return op("copy.deepcopy", self.contents(owner, path.endswith("dict")))
+            case _, [*first, Op("star", (values,))] if (
+                path in RULES and RULES[path].elementwise and not keywords
+            ):
+                return self.spread_over(path, first, self.reified(values))
+        return super().operation(path, args, keywords)
+
+    def spread_over(self, path: str, first: list[Expr], values: Expr) -> Expr:
+        """`np.hypot(*pair)`."""
+        parameters = RULES[path].parameters
+        if "*" in parameters or "=" in parameters:
+            return super().operation(path, [*first, op("star", values)], ())
+        source, count = self.atom(values), len(parameters.split(",")) - len(first)
+        self.emit(Do(op("assert", op("==", op("builtins.len", source), Const(count)))))
+        return super().operation(path, [*first, *(item(source, k) for k in range(count))], ())
+
+    def collected(self, source: Expr, is_dict: bool) -> Expr:
+        """`list(zip(a, b))` and the like."""
+        key, entry = Name("key"), Name("entry")
+        element, target = (op("pair", key, entry), op("tuple", key, entry)) if is_dict else (entry, entry)
+        clause = op("for", target, op("resolved", source))
+        return self.comprehension(op("comprehension", Const("{}" if is_dict else "[]"), element, clause))
+
+    def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if (entries := operands_of(owner, "table")) and name in ("keys", "values", "items"):
+            keys, values = op("list", *entries[::2]), self.display("list", list(entries[1::2]))
+            return {"keys": keys, "values": values}.get(name) or op("builtins.zip", keys, values)
+        if isinstance(owner, Code) and name == "_make" and len(args) == 1:
+            return self.invoke(owner, [op("star", *args)], ())
+        if keywords or is_static(owner) or self.candidates(owner, name, is_also_builtin=True):
+            return super().method(owner, name, args, keywords)
+        match name, [self.reified(arg) for arg in args]:
+            case "values", []:
+                return op("builtins.list", op("method.values", owner))
+            case "get", [key, *default] if len(default) < 2:
+                return op("if", op("in", key, owner), item(owner, key), [*default, NONE][0])
+            case "setdefault", [key, default]:
+                return self.with_default(self.atom(owner), self.atom(key), op("resolved", default))
+            case "_asdict", []:
+                return self.contents(owner, as_dict=True)
+        if (made := self.made_by(owner)) and made.op == "collections.deque":
+            return self.queued(owner, made, name, args)
+        return super().method(owner, name, args, keywords)
+
+    # A `defaultdict` or a `deque` that stays in one variable is a dict or a list.
+
+    def assigned(self, name: Name, value: Expr) -> Expr:
+        """What to give the variable instead of `value`."""
+        self.containers.pop(name, None)
+        if not isinstance(value, Op) or not self.stays_local(name):
+            return value
+        match value.op, value.args:
+            case "collections.defaultdict", (Global("builtins", _),) if not value.keywords:
+                self.containers[name] = value
+                return op("dict")
+            case "collections.deque", () | (_,):
+                limit = dict(value.keywords).get("maxlen", NONE)
+                limit = limit if isinstance(limit, Const) else self.held(limit, f"{name.id}_limit")
+                self.containers[name] = op(value.op, limit)
+                items = op("builtins.list", *value.args) if value.args else op("list")
+                return (
+                    items
+                    if limit == NONE or not value.args
+                    else item(items, op("slice", op("neg", limit), NONE, NONE))
+                )
+        return value
+
+    def stays_local(self, name: Name) -> bool:
+        """Whether the variable is bound once, and no other function of the user's can get at it."""
+        definition = self.code and self.code.definition
+        if not isinstance(definition, Definition) or assigned_in(definition.body).count(name.id) != 1:
+            return False
+        nodes = nodes_of(definition.body)
+        calls = (args for node in nodes if (args := operands_of(node, "call")) and name in args[1:])
+        is_passed = any(
+            isinstance(head, Name) and head.id in {*self.module.binders, *self.locals} for head, *_ in calls
+        )
+        is_copied = any(getattr(stmt, "value", None) == name for stmt in statements_in(definition.body))
+        return not (is_passed or is_copied or any(name.id in getattr(node, "free", ()) for node in nodes))
+
+    def made_by(self, owner: Expr) -> Op | None:
+        return self.containers.get(owner) if isinstance(owner, Name) else None
+
+    def subscript(self, base: Expr, index: Expr) -> Expr:
+        if (made := self.made_by(base)) and made.op == "collections.defaultdict":
+            return self.with_default(base, self.atom(index), op("call", op("resolved", made.args[0])))
+        return super().subscript(base, index)
+
+    def with_default(self, owner: Expr, key: Expr, default: Expr) -> Expr:
+        with self.capturing() as steps:
+            value = self.value(default)
+            self.emit(Assign(item(owner, key), Const(0.0) if value == op("builtins.float") else value))
+        self.emit(If(op("not in", key, owner), tuple(steps)))
+        return item(owner, key)
+
+    def queued(self, owner: Expr, made: Op, name: str, args: list[Expr]) -> Expr:
+        (limit,) = made.args
+        plain: dict[str, tuple[str, list[Expr]]] = {
+            "popleft": ("pop", [Const(0)]),
+            "appendleft": ("insert", [Const(0), *args]),
+        }
+        if name not in (*plain, "append", "pop", "count", "index") and (name != "extend" or limit != NONE):
+            raise CannotRead(f"cannot differentiate `{name}` of a deque", "use a list", name)
+        word, given = plain.get(name, (name, args))
+        result = super().method(owner, word, given, ())
+        if word not in ("append", "insert") or limit == NONE:
+            return result
+        self.out += [Do(result, origin=self.origin)] if result != NONE else []
+        is_over = op("and", op("is not", limit, NONE), op(">", op("builtins.len", owner), limit))
+        self.emit(
+            If(
+                is_over,
+                (Assign(item(owner, 0 if word == "append" else -1), NONE, "del", origin=self.origin),),
+            )
+        )
+        return NONE
