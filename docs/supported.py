@@ -61,8 +61,8 @@ iterations. Where the two could differ, the call is refused or the generated cod
 | `quad` | a Gauss rule on adaptive panels | the integrand jumps or is singular inside the range, or the rule misses `quad`'s value |
 | `odeint`, `solve_ivp` | the steps of a tight Runge-Kutta run | `rtol` is above 1e-7, the right-hand side jumps, the run needs 20,000 steps, or it misses SciPy's values |
 
-The function must be real and have no side effects. `full_output` and `dense_output` are refused. `events`
-takes one function, not a list. Without `t_eval`, only the first and last times of `solve_ivp` have a
+The function must be real and have no side effects. `full_output` and `dense_output` are refused.
+Without `t_eval`, only the first and last times of `solve_ivp` have a
 derivative: the tangent of the others is NaN, and an adjoint that needs them raises. The `fun` of `root` and
 the error estimate of `quad` are passive.
 

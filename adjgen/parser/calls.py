@@ -7,7 +7,20 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from adjgen.errors import did_you_mean
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, hint_of, is_op, item, op, operands_of
+from adjgen.ir.expressions import (
+    NONE,
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    hint_of,
+    is_op,
+    item,
+    op,
+    operands_of,
+    walk,
+)
 from adjgen.ir.statements import Assign, Call, If, Parameter
 from adjgen.parser.classes import Classes
 from adjgen.parser.iteration import LAZY_SOURCES
@@ -73,12 +86,26 @@ class Calls(Scope):
 
     def attribute(self, owner: Expr, name: str) -> Expr:
         """A nested function keeps its attributes, such as an event's `terminal`, in a dict that it captures."""
-        for key, value in self.statics.items() if name in ("terminal", "direction") else ():
-            if isinstance(value, Op) and value.op in ("nested", "closure") and self.closed(value) == owner:
-                kept = dict(value.keywords).get("=.") or self.held(op("dict"), f"{key}_attributes")
-                self.statics[key] = op(value.op, *value.args, **{**dict(value.keywords), "=.": kept})
-                return item(kept, Const(name))
-        return super().attribute(owner, name)
+        codes = [part for part in walk(owner) if isinstance(part, Code) and not part.is_top_level]
+        if name not in ("terminal", "direction") or not isinstance(owner, Op) or not codes:
+            return super().attribute(owner, name)
+        if kept := dict(owner.keywords).get("=."):
+            return item(kept, Const(name))
+        keys = [key for key, value in self.statics.items() if codes[0] in walk(value)]
+        value = self.statics[keys[0]] if len(keys) == 1 and keys[0] in self.owned else NONE
+        if owner.op != "closure" or not isinstance(value, Op) or self.closed(value) != owner:
+            raise CannotRead(f"cannot tell whose `{name}` this is", "set it right after the function's `def`")
+        kept = self.held(op("dict"), f"{keys[0]}_attributes")
+        self.statics[keys[0]] = Op(value.op, value.args, (*value.keywords, ("=.", kept)))
+        return item(kept, Const(name))
+
+    def subscript(self, base: Expr, index: Expr) -> Expr:
+        if isinstance(base, Global) and base.path in ("numpy.mgrid", "numpy.ogrid"):  # no ordinary slices
+            bounds = (
+                index.map(_as_bounds) if isinstance(index, Op) and index.op == "tuple" else _as_bounds(index)
+            )
+            return op("support._mgrid", base, bounds)
+        return super().subscript(base, index)
 
     def outer(self, found: tuple[Module, str] | Global | None, name: str) -> Expr:
         if found is None:
@@ -351,3 +378,7 @@ class Calls(Scope):
         if isinstance(linked.value, Op) and linked.value.op == "tuple":
             return linked.value.map(targets.__getitem__)
         return map_leaves(linked.value, lambda leaf: targets.get(leaf, leaf))
+
+
+def _as_bounds(part: Expr) -> Expr:
+    return op("list", *bounds) if (bounds := operands_of(part, "slice")) else part

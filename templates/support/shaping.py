@@ -173,3 +173,12 @@ def _vander_powers(rows, columns, increasing):
 def _unless_none(given, a, default):
     """`a`, or `default` if the argument `given` is None."""
     return np.asarray(default if given is None else a)
+
+
+def _mgrid(grid, bounds):
+    """`grid[...]`, with each slice written as a list. Unlike an index, its bounds may be floats."""
+    parts = [
+        slice(*part) if isinstance(part, list) else part
+        for part in (bounds if isinstance(bounds, tuple) else [bounds])
+    ]
+    return grid[tuple(parts) if isinstance(bounds, tuple) else parts[0]]

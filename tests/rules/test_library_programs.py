@@ -127,3 +127,15 @@ def test_a_table_at_the_top_level_of_a_file(maker, tmp_path, monkeypatch):
     exec(compile_module(Request(path, Options())).body, names)
     found = names["f_adj"](POINT, return_hat=np.ones(5))["x"]
     np.testing.assert_allclose(found, (f(POINT + 1e-6) - f(POINT - 1e-6)) / 2e-6, rtol=1e-6)
+
+
+def on_a_grid(x, width=1.0):
+    rows, columns = np.mgrid[-width:width:5j, 0:width:0.4]
+    return x * (rows + columns)[:, 1] * np.ogrid[0:width:0.2]
+
+
+def test_a_grid_with_float_bounds():
+    found = adjgen.jacobian(on_a_grid)(POINT, 1.0)
+    np.testing.assert_allclose(found, np.diag(on_a_grid(np.ones(5))))
+    with pytest.raises(Refusal, match="mgrid"):
+        adjgen.jacobian(on_a_grid, wrt="width")(POINT, 1.0)

@@ -23,6 +23,24 @@ def flight(p):
     return path.t[-1] + path.y[1, -1] + path.t_events[0][0] + path.y_events[0][0, 1]
 
 
+def several_events(p):
+    def doubled(t, y):
+        return y[0] - 2
+
+    def tripled(t, y):
+        return y[0] - 3
+
+    tripled.terminal = True
+    events = [doubled, tripled, lambda t, y: y[0]]
+    path = solve_ivp(lambda t, y: p * y, (0, 9), [1.0], events=events, rtol=TIGHT, atol=TIGHT)
+    return path.t[-1] - path.t_events[0][0] + np.sum(path.y_events[2])
+
+
+def forced_by_a_table(p):
+    knots = np.linspace(0, 2, 5)
+    return odeint(lambda y, t: np.interp(t, knots, p * knots**2), 0.0, knots)[-1, 0]
+
+
 def rest_under_a_force_of_zero(p):
     return odeint(lambda y, t: p * np.cos(60 * t), 0.0, [0, 3])[-1, 0]
 
@@ -60,6 +78,8 @@ def arguments_in_a_variable(p):
     ("model", "point", "slope"),
     [
         (flight, 1.6, -8 / 1.6**2),
+        (several_events, 0.8, -math.log(1.5) / 0.8**2),
+        (forced_by_a_table, 0.8, 2.75),
         (rest_under_a_force_of_zero, 0.0, math.sin(180) / 60),
         (rest_at_an_equilibrium, 0.0, math.cos(90)),
         (integrand_of_zero, 0.0, math.sin(400) / 400),
@@ -92,6 +112,19 @@ def passive_calls(p):
 
 def test_passive_calls_are_the_librarys():
     assert adjgen.grad(passive_calls)(1.0) == passive_calls(1.0)
+
+
+def test_an_attribute_that_could_be_lost_is_refused():
+    def set_too_late(p):
+        def halved(t, y):
+            return y[0] - 0.5
+
+        events = [halved]
+        halved.terminal = True
+        return p * solve_ivp(lambda t, y: -y, (0, 9), [1.0], events=events).t[-1]
+
+    with pytest.raises(adjgen.Refusal, match="whose `terminal`"):
+        adjgen.grad(set_too_late)(1.0)
 
 
 def loose_root(p):

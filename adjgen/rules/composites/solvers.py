@@ -15,6 +15,7 @@ from templates.support.solvers import (
     _between_ends,
     _chord_matrix,
     _quadrature,
+    _solution,
     _step_before,
     _tableau,
     _time_grid,
@@ -71,14 +72,14 @@ def root(found: Any, fun: Function, x0: Any, args: Any = (), method: Any = None,
         fun=np.array(found.fun),
         success=bool(found.success),
         status=int(found.status),
-        message=str(found.message),
+        message=_solution(found.message),
     )
 
 
 def root_scalar(found: Any, f: Function, args: Any = (), method: Any = None, **options: Any) -> Any:
     x = zero_of(f, found.root, args)
     return types.SimpleNamespace(
-        root=x, converged=bool(found.converged), flag=str(found.flag), iterations=int(found.iterations)
+        root=x, converged=bool(found.converged), flag=_solution(found.flag), iterations=int(found.iterations)
     )
 
 
@@ -185,21 +186,25 @@ def solve_ivp(
     if found.status < 0:
         raise ValueError("solve_ivp failed, so its result has no derivative")
     first, known, rows = 1.0 * np.array(y0), found.t, np.transpose(found.y)
-    if found.t_events is not None:
-        known = np.concatenate((known, found.t_events[0]))
-        rows = np.reshape(np.append(rows, found.y_events[0]), (len(known), len(first)))
+    for e in range(len(found.t_events or ())):
+        known = np.concatenate((known, found.t_events[e]))
+        rows = np.reshape(np.append(rows, found.y_events[e]), (len(known), len(first)))
     # adjgen: passive
     grid = _time_grid(slope, t_span[0], first, known, rows, rtol, atol)
     times, states = replayed(slope, t_span[0], first, grid)
     end, t_events, y_events = t_span[1], None, None
     if events is not None:
-        moments = np.array(found.t_events[0])
-        for j in range(len(moments)):
-            k = _step_before(times, moments[j])
-            moments[j] = event_time(slope, events, times[k], states[k], found.t_events[0][j], args)
-        t_events = [moments]
-        y_events = [_valued(found.y_events[0], states_at(slope, times, states, moments))]
-        end = moments[-1] if found.status == 1 else end
+        t_events, y_events = [], []
+        for e in range(len(found.t_events)):
+            moments = np.array(found.t_events[e])
+            for j in range(len(moments)):
+                k = _step_before(times, moments[j])
+                moments[j] = event_time(slope, events[e], times[k], states[k], found.t_events[e][j], args)
+                if found.status == 1 and moments[j] == found.t[-1]:
+                    end = moments[j]
+            t_events.append(moments)
+            reached = np.reshape(states_at(slope, times, states, moments), np.shape(found.y_events[e]))
+            y_events.append(_valued(found.y_events[e], reached))
     if t_eval is None:
         ends = 1.0 * np.array([t_span[0], end])
         t = _between_ends(ends, len(found.t))
@@ -214,6 +219,6 @@ def solve_ivp(
         y_events=y_events,
         success=bool(found.success),
         status=int(found.status),
-        message=str(found.message),
+        message=_solution(found.message),
         nfev=int(found.nfev),
     )
