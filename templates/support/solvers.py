@@ -97,21 +97,24 @@ def _finite_or_zero(f, *args):
     return 0.0 * args[-1]
 
 
-def _jumps(f, points, values, floor):
-    """Whether `f`, which has these rows of `values`, changes somewhere by more than `floor` all at once."""
-    changes = np.abs(np.diff(values, axis=0))
-    slopes = np.pad(changes / np.abs(np.diff(points))[:, None], ((1, 1), (0, 0)))
-    for k, j in np.argwhere((changes > floor) & (slopes[1:-1] > 3 * np.maximum(slopes[:-2], slopes[2:]))):
-        ends = [(points[k], values[k, j]), (points[k + 1], values[k + 1, j])]
-        for _ in range(40):  # follow the half that changes more
-            middle = (ends[0][0] + ends[1][0]) / 2
-            found = f(middle)[j]
-            ends[int(abs(found - ends[0][1]) > abs(found - ends[1][1]))] = middle, found
-            if abs(ends[1][1] - ends[0][1]) < changes[k, j] / 4:
-                break
+def _refined(f, edges, floor, within=(-np.inf, np.inf)):
+    """More edges, until `f` is a polynomial between any two but for `floor`. None if it jumps.
+
+    A derivative jumps where `f` only has a kink, so it needs finer cells there than the value does.
+    """
+    angles = np.linspace(0, np.pi, 17)
+    last_terms = np.linalg.inv(np.cos(np.outer(angles, np.arange(17))))[-3:]  # of a Chebyshev series
+    done, waiting = [edges[0]], list(edges[:0:-1])
+    while waiting:
+        left, right = np.clip([done[-1], waiting[-1]], *within)
+        values = np.array([f(point) for point in left + (right - left) * (1 - np.cos(angles)) / 2])
+        if np.all(np.abs(last_terms @ values) <= floor + 1e-11 * np.abs(values).max(axis=0)):
+            done.append(waiting.pop())
+        elif abs(right - left) < 1e-14 * np.abs(edges).max() or len(done) > 100_000:
+            return None
         else:
-            return True
-    return False
+            waiting.append((left + right) / 2)
+    return np.array(done, float)
 
 
 def _quadrature(f, a, b, points, found):
@@ -130,23 +133,26 @@ def _quadrature(f, a, b, points, found):
     def both(u):
         node, weight = stretched(u)
         x = float(start + length * node)
-        return weight * np.array([f(x), _finite_or_zero(twin, x)], float)
+        return weight * np.array(
+            [f(x) if is_finite else _finite_or_zero(f, x), _finite_or_zero(twin, x)], float
+        )
 
     # No edge is at a round number or at one of the `points`, where it would hide a jump.
     before, twin, edges = _captured(f), _nudged(f), [0.2137, 0.4721, 0.7639]
     if points is not None and length:
         edges += [(point - start) / length + side for point in points for side in (-7e-4, 11e-4)]
     plan = scipy.integrate.quad_vec(both, 0, 1, epsrel=1e-12, limit=200, points=edges, full_output=True)[2]
-    left, right = plan.intervals[np.argsort(plan.intervals[:, 0])].T[:, :, None]
-    nodes, weights = np.polynomial.legendre.leggauss(21)
-    u, weights = np.ravel(left + (right - left) * (nodes + 1) / 2), np.ravel((right - left) * weights / 2)
-    values = np.array([both(point) for point in u])
+    edges, size = np.unique(plan.intervals), np.abs(plan.integrals[:, 0]).sum()
+    is_pinched = np.any(np.diff(edges) < 1e-7 * np.minimum(edges[:-1], 1 - edges[1:]))
+    edges = _refined(lambda u: both(u)[0], edges, 1e-8 * size, within=(3e-4, 1 - 3e-4))
     _captured(f, before)
+    if edges is None or is_pinched:
+        raise ValueError("the integrand jumps or is singular inside its range; split the integral there")
+    nodes, weights = np.polynomial.legendre.leggauss(21)
+    halves = np.diff(edges)[:, None] / 2
+    u, weights = np.ravel(edges[:-1, None] + halves * (nodes + 1)), np.ravel(halves * weights)
+    values = np.array([both(point) for point in u])
     size = weights @ np.abs(values[:, 0])
-    is_pinched = np.any(right - left < 1e-7 * np.minimum(left, 1 - right))
-    with np.errstate(all="ignore"):
-        if is_pinched or _jumps(both, u, values[:, :1], 1e-8 * size):
-            raise ValueError("the integrand jumps or is singular inside its range; split the integral there")
     allowed = min(10 * found[1], 1e-6 * size * abs(length)) + 1e-10 * size * abs(length)
     if not abs(length * weights @ values[:, 0] - found[0]) <= allowed:
         raise ValueError(
@@ -193,16 +199,13 @@ def _time_grid(slope, start, y0, times, rows, rtol, atol):
         )
     _captured(slope, before)
     solution = scipy.integrate.OdeSolution(grid, pieces)
-
-    def along(t):
-        return slope(t, solution(t)[:count])
-
-    if _jumps(along, grid, np.array([along(t) for t in grid]), 1e5 * floor / abs(end - start)):
+    grid = _refined(lambda t: slope(t, solution(t)[:count]), grid, 1e3 * floor / abs(end - start))
+    if grid is None:
         raise ValueError("the right-hand side jumps; make it smooth, or solve each smooth piece by itself")
     allowed = 300 * (np.max(rtol) * size + np.minimum(atol, 1e-7 * size.max())) + 1e3 * floor
     if not np.all(np.abs(solution(times)[:count].T - rows) <= allowed):
         raise ValueError("a tighter run does not reproduce the solution; tighten rtol and atol")
-    return np.array(grid[:-1], float)
+    return grid[:-1]
 
 
 def _step_before(grid, t):

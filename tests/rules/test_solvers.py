@@ -96,6 +96,12 @@ def test_against_a_closed_form(model, point, slope):
     assert found == pytest.approx(slope, rel=1e-6)
 
 
+def test_a_kink_costs_no_accuracy_wherever_it_is():
+    slope = adjgen.grad(kinked_slope)
+    for point in [0.25, 0.5, *np.random.default_rng(0).uniform(0, 2, 8)]:
+        assert slope(float(point)) == pytest.approx(point - 2, abs=1e-7)
+
+
 def passive_calls(p):
     def halved(t, y):
         return y[0] - 0.5
