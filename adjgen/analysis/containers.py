@@ -12,6 +12,7 @@ from adjgen.ir.expressions import (
     hint_of,
     is_op,
     item,
+    names_in,
     op,
     operands_of,
     substitute,
@@ -69,8 +70,12 @@ def container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None
 
 
 def extended(owner: Name, values: Expr, fresh: Temporaries) -> list[Stmt]:
-    if isinstance(values, Op) and values.op in ("list", "tuple") and len(values.args) == 1:
-        return [Assign(owner, values.args[0], "append")]
+    if (
+        isinstance(values, Op)
+        and values.op in ("list", "tuple")
+        and (len(values.args) == 1 or owner not in names_in(values))
+    ):
+        return [Assign(owner, value, "append") for value in values.args]
     more, k = fresh(f"{owner.id}_more"), fresh(f"{owner.id}_index")
     return [
         Assign(more, op("builtins.list", values)),

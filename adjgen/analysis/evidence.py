@@ -162,6 +162,7 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
         yield from _of_subscript(types[0], node.args[1])
     elif node.op.startswith("method.") and call.rule.draws:
         yield Fact("random", types[0])
+        yield from (Fact("key", t) for t in types[1:2] if node.op.endswith((".permutation", ".choice")))
     elif node.op in ("numpy.random.default_rng", "numpy.random.seed"):
         yield from (Fact("key", t) for t in types)
     elif (

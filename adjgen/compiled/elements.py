@@ -102,7 +102,7 @@ def subscripted(base: Expr, index: Sequence[Expr]) -> Expr:
 
 def is_native(node: Op) -> bool:
     arity_fits = len(node.args) == 1 or node.op not in ("math.log", "builtins.round")
-    is_pair = len(node.args) > 1 or node.op not in ("builtins.min", "builtins.max")
+    is_pair = len(node.args) > 1 if node.op in ("builtins.min", "builtins.max") else len(node.args) < 3
     return node.op in NATIVE and not node.keywords and arity_fits and is_pair
 
 
@@ -384,7 +384,7 @@ class ElementReader:
             return None
         data, rank, axis = call[call.given[0]], type_of(call[call.given[0]]).rank, number(call["axis"])
         axis = 0 if call["axis"] == NONE and rank == 1 else axis
-        if axis is None or rank is None:
+        if axis is None or not rank:
             return None
         k = int(axis) % (rank + (node.op == "numpy.expand_dims"))
 

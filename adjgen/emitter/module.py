@@ -48,7 +48,7 @@ def module_text(
     statements |= (
         {"import importlib"} if any("importlib" in line.partition("=")[2] for line in own) else set()
     )
-    ordered = sorted(statements, key=lambda line: (line.startswith("from"), line))
+    ordered = _merged_imports(statements)
     standard = [line for line in ordered if line.split()[1].split(".")[0] in sys.stdlib_module_names]
     groups = [standard, [line for line in ordered if line not in standard]]
     return _template().render(
@@ -59,6 +59,21 @@ def module_text(
         definitions=definitions,
         support=support,
     )
+
+
+def _merged_imports(statements: set[str]) -> list[str]:
+    """In the order and the form that isort gives."""
+    members: dict[str, list[str]] = {}
+    for line in sorted(statements, key=lambda line: (line.startswith("from"), line.lower())):
+        head, _, member = line.rpartition("import ")
+        members.setdefault(head if head and " as " not in line else line, []).append(member)
+    order = {
+        head: sorted(names, key=lambda n: (not n.isupper(), not n[0].isupper(), n))
+        for head, names in members.items()
+    }
+    return [
+        f"{head}import {', '.join(names)}" if head.endswith(" ") else head for head, names in order.items()
+    ]
 
 
 def _user_import(module: str, alias: str, is_late: bool) -> str:

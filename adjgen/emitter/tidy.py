@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from adjgen.analysis.liveness import live_before
 from adjgen.ir.algebra import opposite_of
-from adjgen.ir.expressions import NONE, Const, Expr, Name, is_op, names_in, walk
+from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, names_in, walk
 from adjgen.ir.flow import BackwardPass
 from adjgen.ir.statements import (
     Activate,
@@ -126,6 +126,12 @@ class _Unused(BackwardPass[str]):
                 if isinstance(stmt, Assign) and is_op(stmt.target, "tuple")
                 else frozenset()
             )
+            if (
+                isinstance(stmt, Assign)
+                and isinstance(stmt.target, Op)
+                and is_op(stmt.value, "support._span")
+            ):
+                stmt = stmt.but(target=stmt.target.map(lambda n: n if _keys(n) <= after else Name("_")))
             return (stmt,), after - defined | _keys(
                 *(e for e in expressions_of(stmt) if not defined or e is not getattr(stmt, "target", None))
             )

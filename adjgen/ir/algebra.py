@@ -13,6 +13,7 @@ from adjgen.ir.expressions import Const, Expr, Global, Name, Op, number, op
 from adjgen.ir.types import BOOL
 
 FLOATING = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "sum", "mean")
+OPPOSITES = {"==": "!=", "!=": "==", "is": "is not", "is not": "is", "in": "not in", "not in": "in"}
 
 
 def _exact(expr: Expr) -> Fraction | None:
@@ -68,7 +69,12 @@ def negate(expr: Expr) -> Expr:
 
 
 def opposite_of(test: Expr) -> Expr:
-    return test.args[0] if isinstance(test, Op) and test.op == "not" else op("not", test)
+    match test:
+        case Op("not", (inner,)):
+            return inner
+        case Op(name, sides) if name in OPPOSITES:
+            return Op(OPPOSITES[name], sides)
+    return op("not", test)
 
 
 def add(left: Expr, right: Expr) -> Expr:

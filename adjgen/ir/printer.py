@@ -81,6 +81,20 @@ class Printer:
         level, args = BINDING[node.op], node.args
         if node.op in PREFIXES:
             return PREFIXES[node.op] + self.expr(args[0], level)
+        match node.op, args:
+            case "and", (
+                Op("<" | "<=" | ">" | ">=", (_, middle)) as first,
+                Op("<" | "<=" | ">" | ">=" as sign, (same, last)),
+            ):
+                if middle == same:
+                    return f"{self.expr(first)} {sign} {self.expr(last, BINDING['<'] + 1)}"
+            case "if", (Op("in", (key, mapping), (("keys", _),)), Op("[]", found), default) if found == (
+                mapping,
+                key,
+            ):
+                return (
+                    f"{self.owner(mapping)}.get({self.listed((key,) if default == NONE else (key, default))})"
+                )
         if node.op == "if":
             return f"{self.expr(args[1], 1)} if {self.expr(args[0], 1)} else {self.expr(args[2])}"
         if node.op == "lambda":

@@ -40,6 +40,7 @@ class Type:
     element: Type | None = None  # of a list or a dict, where all its items are alike
     value: Any = ...  # of None, a string or a truth value, where it is known
     optional: bool = False  # may be None instead
+    was_none: bool = False  # and the function itself may have set it to that
     active: bool = False  # depends differentiably on a parameter in --wrt
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     is_private: bool = False  # a container that no other variable is, or holds
@@ -144,7 +145,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
     if NOTHING in (a, b):
         return renamed(b if a == NOTHING else a, symbol)
     if (a.value is None) != (b.value is None):  # None is tested for, and never computed with
-        return renamed(b if a.value is None else a, symbol).but(value=..., optional=True)
+        return renamed(b if a.value is None else a, symbol).but(value=..., optional=True, was_none=True)
     kind: Kind = a.kind
     if a.kind != b.kind:
         kind = "numeric" if a.is_numeric and b.is_numeric else "unknown"
@@ -168,6 +169,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.element and b.element and join(a.element, b.element, (symbol, "element")),
         a.value if a.value == b.value else ...,
         a.optional or b.optional,
+        a.was_none or b.was_none,
         a.active or b.active,
         a.flat and b.flat,
         a.is_private and b.is_private,

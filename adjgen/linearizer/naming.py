@@ -41,6 +41,9 @@ def with_temporaries(subject: Name, values: Sequence[Expr], in_loops: bool) -> t
 
     def name(node: Op) -> Name | None:
         found = type_of(node)
+        carried = next(
+            (n.role[-3:] for n in walk(node) if isinstance(n, Name) and n.role[-3:] in ("hat", "dot")), ""
+        )
         is_view = (call := bind(node)) is not None and call.rule.cheap and bool(alias_sources(node))
         is_trivial = found.is_scalar and (
             found.is_discrete
@@ -51,7 +54,9 @@ def with_temporaries(subject: Name, values: Sequence[Expr], in_loops: bool) -> t
             part.op for part in walk(node) if isinstance(part, Op) and part.op != "[]" and type_of(part).rank
         ]
         # With more axes, a temporary usually shrinks to one row.
-        is_short = 0 < len(steps) < 5 and (found.rank == 1 or "numpy.roll" in steps or steps == ["neg"])
+        is_short = 0 < len(steps) < 5 and (
+            found.rank == 1 or "numpy.roll" in steps or steps == ["neg"] or carried != "hat"
+        )
         is_trivial |= in_loops and is_short and set(steps) <= CHEAP_IN_LOOPS
         if (
             is_view
@@ -62,9 +67,6 @@ def with_temporaries(subject: Name, values: Sequence[Expr], in_loops: bool) -> t
             or (call and not is_pure(node))
         ):
             return None
-        carried = next(
-            (n.role[-3:] for n in walk(node) if isinstance(n, Name) and n.role[-3:] in ("hat", "dot")), ""
-        )
         word = WORDS.get(node.op) or (
             hint_of(node) if "." in node.op else "mask" if found.is_discrete else "part"
         )

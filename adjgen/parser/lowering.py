@@ -158,7 +158,9 @@ class Lowering(Sugar):
                 return self.value(target)
             case Op("[]", (base, index)):
                 return item(
-                    self.place(base, is_read=True) if is_op(base, "[]") else _written(self.value(base)),
+                    self.place(base, is_read=True)
+                    if is_op(base, "[]")
+                    else _written(self.value(base, is_root=isinstance(base, Name))),
                     self.value(index),
                 )
             case Op("attribute.real" | "attribute.imag"):

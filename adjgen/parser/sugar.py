@@ -12,6 +12,8 @@ from adjgen.parser.syntax import Definition, assigned_in
 from adjgen.rules.table import RULES
 
 CONSUMERS = [f"builtins.{name}" for name in "list tuple dict sorted max min sum".split()]
+EMPTY: dict[Expr, Expr] = {op(f"builtins.{kind}"): op(kind) for kind in ("list", "dict")}
+EMPTY |= {op("builtins.float"): Const(0.0), op("builtins.int"): Const(0)}
 
 
 class Sugar(Objects):
@@ -71,6 +73,8 @@ class Sugar(Objects):
                     "dict", [part for key, value in keywords for part in (Const(key), value)]
                 )
                 return op("|", op(path, *args), entries).map(self.reified) if args else entries
+            case "builtins.list" | "builtins.dict" | "builtins.float" | "builtins.int", [] if not keywords:
+                return EMPTY[op(path)]
             case "builtins.getattr", [owner, Const(str(name))]:
                 return self.attribute(owner, name)
             case "types.SimpleNamespace", []:
@@ -110,8 +114,8 @@ class Sugar(Objects):
         match name, [self.reified(arg) for arg in args]:
             case "values", []:
                 return op("builtins.list", op("method.values", owner))
-            case "get", [key, *default] if len(default) < 2:
-                return op("if", op("in", key, owner), item(owner, key), [*default, NONE][0])
+            case "get", [key, *default] if len(default) < 2:  # `keys` lets the printer write `get` again
+                return op("if", op("in", key, owner, keys=NONE), item(owner, key), [*default, NONE][0])
             case "setdefault", [key, default]:
                 return self.with_default(self.atom(owner), self.atom(key), op("resolved", default))
             case "_asdict", []:
@@ -166,8 +170,7 @@ class Sugar(Objects):
 
     def with_default(self, owner: Expr, key: Expr, default: Expr) -> Expr:
         with self.capturing() as steps:
-            value = self.value(default)
-            self.emit(Assign(item(owner, key), Const(0.0) if value == op("builtins.float") else value))
+            self.emit(Assign(item(owner, key), self.value(default)))
         self.emit(If(op("not in", key, owner), tuple(steps)))
         return item(owner, key)
 

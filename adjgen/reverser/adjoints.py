@@ -185,7 +185,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
             assert isinstance(base, Name)
             updates.add_all(self.contributions(stmt, name.hat, updates))
             updates.out = [If(op("not", op("support._is_view", name.hat, base.hat)), tuple(updates.out))]
-        elif not stmt.is_surely_view:
+        elif not (stmt.is_surely_view and owner(stmt.value).id in self.shadows):
             for contribution in self.transposer.pull(stmt.value, name.hat, False):
                 self.give(contribution, updates)
         mirror = stmt.shared(self.mirrored(stmt.value))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from adjgen.ir.types import COMPLEX, FLOAT
-from adjgen.rules.define import elementwise
+from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.forms import always, refuse
 from adjgen.rules.reductions import AXES, log_total
 from adjgen.rules.results import as_number, fixed, pointwise, promoted, reduced, several, shaped
@@ -174,4 +174,8 @@ rule(
     lambda call: promoted(map(as_number, call.node.args[:2]), as_number(call["weights"]).shape),
     transposes={"change": "hat - weights * np.sum(hat, axis=axis, keepdims=True)"},
     tangents={"weights": "_spread(-np.sum(change * dot, axis=axis, keepdims=True), ans)"},
+)
+same_as(
+    "scipy.special.voigt_profile(x, sigma, gamma)",
+    "np.real(scipy.special.wofz((x + 1j * gamma) / sigma / math.sqrt(2))) / sigma / math.sqrt(2 * math.pi)",
 )

@@ -106,3 +106,19 @@ def loop_over_a_display(u, v):
 
 def example_loop_over_a_display(rng):
     return dict(u=rng.standard_normal(3), v=rng.standard_normal(3))
+
+
+def none_until_the_first_trip(x):
+    previous, state, total = None, None, 0.0
+    for k in range(len(x)):
+        if k % 2 == 0:
+            state = np.array([0.5, 0.25])
+        if previous is not None:
+            total += previous * x[k] * state[0]
+        state = np.sin(state * x[k])
+        previous = x[k] ** 2
+    return total
+
+
+def example_none_until_the_first_trip(rng):
+    return dict(x=rng.standard_normal(5))

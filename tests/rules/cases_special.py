@@ -19,6 +19,7 @@ SPECIAL = [
     *(f"S.{name}(a, x)" for name in BINARY.split()),
     *(f"S.{name}(n, x)" for name in ORDERED.split()),
     "S.erf(z), S.gamma(z), S.loggamma(z), S.jv(1.5, z), S.ive(1, z), S.wofz(z)",
+    "S.voigt_profile(x, s, t)",
     "S.log_ndtr(-50 * x), S.i0e(-x), S.i1e(-x), S.j1(x - x) + x, np.i0(x)",
     "S.eval_legendre(counts, x), S.eval_chebyt(counts, x), S.eval_hermite(counts, x)",
     "S.eval_laguerre(counts, x), S.expn(counts, x), S.lambertw(z, -1), S.exprel(x - x[0])",

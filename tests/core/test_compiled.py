@@ -1,0 +1,122 @@
+"""The Numba back end: what it writes, and what happens when that runs."""
+
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import adjgen
+from tests.oracle import assert_derivatives, compiled, declarations
+
+pytestmark = pytest.mark.filterwarnings("error:Numba could not compile")
+KERNELS = Path(__file__).parents[2] / "benchmarks" / "kernels.py"
+RNG = np.random.default_rng(0)
+
+
+def uniform(*shape):
+    return RNG.uniform(0.5, 1.5, shape)
+
+
+SMALL = {
+    "burgers": dict(u=uniform(6), steps=3),
+    "wave": dict(c=uniform(4, 5), u0=uniform(4, 5), steps=3),
+    "heat": dict(u=uniform(4, 3, 5), steps=2),
+    "lorenz96": dict(x=uniform(7), forcing=8.0, dt=0.01, steps=2),
+    "pendulum": dict(y=uniform(2), dt=0.1, steps=3),
+    "cholesky": dict(a=uniform(4, 4) + 5 * np.eye(4)),
+    "lu": dict(a=uniform(4, 4) + 5 * np.eye(4)),
+    "thomas": dict(diagonal=3 + uniform(5), lower=uniform(4), upper=uniform(4), rhs=uniform(5)),
+    "gravity": dict(x=uniform(4, 3), mass=uniform(4)),
+    "springs": dict(x=uniform(4, 3), first=np.array([0, 0, 2]), second=np.array([1, 3, 3]), rest=uniform(3)),
+    "mixture": dict(
+        means=uniform(3, 2), log_scales=uniform(3, 2), log_weights=uniform(3), points=uniform(5, 2)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_a_kernel_compiles_whole(name):
+    args = SMALL[name]
+    text = assert_derivatives(KERNELS, name, args, typed=True, backend="numba", wrt=(next(iter(args)),))
+    entry = text[text.index(f"def {name}_adj(") :].partition("@_compiled")[0]
+    assert "@_compiled" in text and not re.search(r"^ +for ", entry, re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", ["burgers", "wave", "heat", "lorenz96", "pendulum"])
+def test_a_time_loop_allocates_nothing_and_checks_no_index(name):
+    options = dict(backend="numba", declarations=declarations(SMALL[name]))
+    with compiled(KERNELS, name, **options) as (_, _, text):
+        nested = re.findall(
+            r"^ {8}[^#\n]*", text[text.index(f"def {name}_adj(") :].partition("# Support")[0], re.M
+        )
+    assert nested and not [line for line in nested if re.search(r"np\.(empty|zeros)|copy\(|_index\(", line)]
+
+
+@pytest.mark.parametrize(
+    ("body", "error"),
+    [
+        ("for i in range(len(x)):\n        x[i] *= y[i]", IndexError),
+        ("for i in range(len(x)):\n        x[i] *= x[int(9 * y[0])]", IndexError),
+        ("for i in range(2):\n        x[1:] *= np.sin(y[i:])", ValueError),
+    ],
+)
+def test_a_bad_call_raises_as_numpy_would(body, error):
+    args = dict(x=uniform(4), y=np.ones(2))
+    options = dict(backend="numba", declarations=declarations(args))
+    with compiled(f"def f(x, y):\n    {body}", "f", **options) as (forward, generated, _):
+        with pytest.raises(error):
+            forward.f(args["x"].copy(), args["y"])
+        with pytest.raises(error):
+            generated.f_adj(**args, x_hat=np.ones(4))
+
+
+def test_a_guarded_index_is_no_false_alarm():
+    source = "def f(x, y):\n    for i in range(len(x)):\n        if i < len(y):\n            x[i] *= y[i]"
+    assert_derivatives(source, "f", dict(x=uniform(4), y=uniform(2)), typed=True, backend="numba")
+
+
+def test_what_numba_lacks_runs_in_numpy_with_a_note():
+    source = """import numpy as np
+import scipy.special
+
+def f(x, steps):
+    for _ in range(steps):
+        x = scipy.special.expit(x)
+        x = x * x + 0.5 * x - 0.1
+    return x
+"""
+    assert_derivatives(source, "f", dict(x=uniform(3), steps=2), typed=True, backend="numba")
+    with pytest.warns(UserWarning, match="runs in NumPy: Numba has no `scipy.special.expit`"):
+        adjgen.generate(source, backend="numba", args={"x": "float64[:]"})
+    with pytest.warns(UserWarning, match=r"add --arg 'x=float64\[:\]'"):
+        adjgen.generate(source, backend="numba")
+
+
+def test_the_cache_is_never_stale(tmp_path):
+    file = tmp_path / "adjoint.py"
+    for factor in (2.0, 3.0):  # the same length, and perhaps the same time stamp
+        source = f"def f(x: float):\n    for _ in range(2):\n        x = {factor} * x\n    return x\n"
+        file.write_text(adjgen.generate(source, backend="numba"), encoding="utf-8")
+        assert runpy.run_path(str(file))["f_adj"](1.0, return_hat=1.0) == {"x": factor**2}
+    assert list(tmp_path.glob("__pycache__/*.nbi"))
+
+
+def test_a_global_is_not_frozen():
+    source = "RATE = 2.0\ndef f(x: float):\n    for _ in range(2):\n        x = RATE * x\n    return x"
+    with compiled(source, "f", backend="numba") as (forward, generated, _):
+        assert generated.f_adj(1.0, return_hat=1.0) == {"x": 4.0}
+        forward.RATE = 3.0
+        assert generated.f_adj(1.0, return_hat=1.0) == {"x": 9.0}
+
+
+def test_a_checkpointed_loop_with_random_draws():
+    source = """
+        def f(x, steps, seed):
+            rng = np.random.default_rng(seed)
+            # adjgen: checkpoint(snapshots=2)
+            for _ in range(steps):
+                x[1:] += 0.1 * np.sin(x[:-1]) * rng.standard_normal()
+    """
+    assert_derivatives(source, "f", dict(x=uniform(4), steps=7, seed=3), typed=True, backend="numba")

@@ -1,0 +1,103 @@
+"""Whatever the generated code assumes of its input, it checks."""
+
+import numpy as np
+import pytest
+import scipy.sparse
+
+from tests.oracle import assert_derivatives, compiled
+
+X = np.array([0.3, 0.7, 1.1])
+
+
+def adjoint(source, *args, **keywords):
+    with compiled(source, "f", declarations=keywords.pop("declarations", ())) as (_, generated, _):
+        return generated.f_adj(*args, **keywords)
+
+
+def test_a_declared_type():
+    with pytest.raises(TypeError, match=r"`x` is float64\[3\], but .* float64\[:, :\]"):
+        adjoint("def f(x): return x * x", X, return_hat=X, declarations=(("x", "float64[:,:]"),))
+
+
+def test_sizes_that_are_declared_equal():
+    declarations = (("x", "float64[n]"), ("y", "float64[n]"))
+    with pytest.raises(TypeError, match="`y`"):
+        adjoint("def f(x, y): return x * y", X, X[:1], return_hat=X, declarations=declarations)
+
+
+def test_an_overwritten_argument_shares_no_memory():
+    x = X.copy()
+    with pytest.raises(ValueError, match="`x` is written to"):
+        adjoint("def f(x, y):\n    x[0] = y[1] ** 2", x, x[::-1], x_hat=X.copy())
+
+
+def test_hats_share_no_memory():
+    hat = np.zeros(3)
+    with pytest.raises(ValueError, match="share memory"):
+        adjoint("def f(x, y): return np.sin(x) * np.cos(y)", X, X, return_hat=X, x_hat=hat, y_hat=hat)
+
+
+@pytest.mark.parametrize("source", ["def f(x): return np.sin(x)", "def f(x):\n    x *= x\n    return x"])
+def test_some_seed_is_given(source):
+    with pytest.raises(ValueError, match="no seed"):
+        adjoint(source, X, return_hat=None)
+
+
+def test_a_seed_has_the_shape_of_the_result():
+    with pytest.raises(ValueError, match="shape"):
+        adjoint("def f(x): return np.sin(x)", X, return_hat=X[:2])
+
+
+def test_floats_are_not_stored_in_integers():
+    source = "def f(x):\n    y = np.zeros_like(x)\n    y[0] = np.sin(x[1])\n    return y"
+    with pytest.raises(TypeError, match="integer array"):
+        adjoint(source, np.arange(3), return_hat=X)
+
+
+def test_a_matrix_class_in_a_container_is_not_taken_for_an_array():
+    operators = {"k": scipy.sparse.csr_matrix(np.triu(np.ones((3, 3))))}
+    with pytest.raises(TypeError, match="matrix class"):
+        adjoint("def f(x, operators): return operators['k'] * x", X, operators, return_hat=X)
+
+
+def test_a_global_that_a_helper_builds_is_known_to_be_sparse():
+    source = """
+        import scipy.sparse
+
+        def build():
+            return scipy.sparse.csr_matrix(2 * np.eye(3) + np.eye(3, k=1))
+
+        STIFFNESS = build()
+
+        def f(x, dt):
+            return (dt * STIFFNESS) @ x + STIFFNESS * x
+    """
+    assert_derivatives(source, "f", dict(x=X, dt=0.3))
+
+
+def test_globals_are_read_at_the_call_and_keep_their_type():
+    with compiled("SCALE = 2.0\ndef f(x: float): return SCALE * x", "f") as (forward, generated, _):
+        forward.SCALE = 5.0
+        assert generated.f_adj(1.0, return_hat=1.0) == {"x": 5.0}
+        forward.SCALE = X
+        with pytest.raises(TypeError, match="`SCALE`"):
+            generated.f_adj(1.0, return_hat=1.0)
+
+
+def test_a_method_is_the_one_that_was_differentiated():
+    class Other:
+        def rate(self, x):
+            return x
+
+    source = "class Decay:\n    def rate(self, x): return -x * x\ndef f(x, law): return law.rate(x)"
+    with pytest.raises(AssertionError, match="generated for a Decay"):
+        adjoint(source, 1.0, Other(), return_hat=1.0)
+
+
+@pytest.mark.parametrize("declarations", [(), (("x", "float32[:]"),)])
+def test_float32_stays_float32(declarations):
+    x = X.astype(np.float32)
+    source = "def f(x): return np.sum(2.0 * np.sin(x[1:]) ** 2) * x / 3"
+    with compiled(source, "f", declarations=declarations) as (_, generated, _):
+        assert generated.f_adj(x, return_hat=x)["x"].dtype == np.float32
+        assert generated.f_tan(x, x_dot=x)[1].dtype == np.float32

@@ -1,0 +1,113 @@
+"""The output is what a person would have written."""
+
+import re
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from adjgen.options import Options, Request
+from adjgen.pipeline import compile_module
+from tests.oracle import compiled
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def adjoint_of(source, **options):
+    """The generated functions, without imports and support."""
+    with compiled(source, "f", modes=("adj",), **options) as (_, _, text):
+        return text[text.index("def f_adj") :].partition("# Support functions")[0]
+
+
+def has_lines(text, lines):
+    return textwrap.indent(textwrap.dedent(lines).strip("\n"), "    ") in text
+
+
+def test_linear_code_needs_no_forward_sweep_and_no_helper():
+    source = """
+        def f(u, c):
+            v = np.zeros(len(u))
+            for i in range(1, len(u)):
+                v[i] = c * u[i - 1]
+            return v
+    """
+    text = adjoint_of(source, wrt=("u",))
+    assert not re.search("Forward sweep|_hist|_unbroadcast", text)
+    loop = """
+        for i in reversed(range(1, len(u))):
+            # v[i] = c * u[i - 1]
+            u_hat[i - 1] += c * v_hat[i]
+            v_hat[i] = 0.0
+    """
+    assert has_lines(text, loop)
+
+
+def test_an_overwritten_variable_gets_an_indexed_history():
+    source = """
+        def f(x: float, rate: float, steps: int):
+            for t in range(steps):
+                x = x - rate * x * x
+            return x
+    """
+    text = adjoint_of(source)
+    assert has_lines(text, "x_hist = np.empty(steps)\nfor t in range(steps):\n    x_hist[t] = x")
+    loop = """
+        for t in reversed(range(steps)):
+            # x = x - rate * x * x
+            x = x_hist[t]
+            rate_hat -= x * x * x_hat
+            x_hat *= 1 - 2 * x * rate
+    """
+    assert has_lines(text, loop)
+
+
+def test_only_the_overwritten_slice_is_saved():
+    source = "def f(u, steps):\n    for t in range(steps):\n        u[:2] = u[:2] * u[2:4]"
+    assert "u_hist[t] = u[:2].copy()" in adjoint_of(source)
+
+
+def test_neighbouring_elements_need_no_temporary():
+    source = "def f(u):\n    for i in range(1, len(u)):\n        u[i] -= 0.5 * u[i - 1]"
+    assert "new_hat" not in adjoint_of(source, declarations=(("u", "float64[:]"),))
+
+
+def test_a_list_of_results_pays_nothing_for_aliases():
+    source = """
+        def f(x, steps):
+            states = [x]
+            for _ in range(steps):
+                x = np.sin(x)
+                states.append(x)
+            return np.array(states)
+    """
+    assert not re.search("_shadow|_holder", adjoint_of(source))
+
+
+def test_a_solve_is_transposed_and_not_inverted():
+    declarations = (("a", "float64[n,n]"), ("b", "float64[n]"))
+    text = adjoint_of("def f(a, b): return np.linalg.solve(a, b)", declarations=declarations)
+    assert "np.linalg.solve(a.T, " in text and "inv" not in text
+
+
+@pytest.mark.parametrize("backend", ["numpy", "numba"])
+def test_ruff_finds_nothing_and_no_arithmetic_is_idle(backend):
+    for name in ("loops", "arrays", "calls"):
+        text = compile_module(Request(CASES / f"{name}.py", Options(backend=backend))).body
+        command = [
+            sys.executable,
+            "-m",
+            "ruff",
+            "check",
+            "--isolated",
+            "--select=E4,E7,E9,F,I,C4",
+            "--ignore=E741",
+            "-",
+        ]
+        assert (
+            subprocess.run(command, input=text, text=True, capture_output=True).stdout
+            == "All checks passed!\n"
+        )
+        code = re.sub("#.*", "", text.partition("# Support functions")[0])
+        assert not re.findall(r".*(?:[^*]\* 1|\+ 0)(?![\w.]).*", code)

@@ -1,0 +1,131 @@
+"""What cannot be differentiated is refused with its place, the reason and a remedy."""
+
+import textwrap
+
+import pytest
+
+from adjgen.errors import Refusal
+from tests.oracle import compiled
+
+# The line that the refusal must point at ends in a comment with the words that it must contain.
+PROGRAMS = """
+import somewhere
+def f(x):
+    return somewhere.solve(x)  # cannot differentiate `solve` of an active value
+
+TOTAL = np.zeros(1)
+def f(x):
+    TOTAL[0] = x  # an active value is stored in the global `TOTAL`
+    return x
+
+def f(x):
+    return eval("x * x")  # `eval` hides which variables
+
+def f(x):
+    return x * wieght  # `wieght` is not defined
+
+def f(x):
+    return float(str(x))  # of an active value
+
+def f(x):
+    items = [x]
+    for item in items:  # `items` changes length while it is looped over
+        items.append(item)
+    return items
+
+def states(x):
+    for _ in range(3):
+        x *= x
+        yield x
+def f(x):
+    return sum(states(x))  # the generator `states` changes something between its items
+
+def states(x):
+    for _ in range(3):
+        x = x * x
+        yield x
+def f(x):
+    for state in states(x):  # this loop changes what its generator may be using
+        state *= 2.0
+    return state
+
+def halve(x):
+    x /= 2
+    return x
+def f(x):
+    try:  # the statement under this `try` has side effects
+        y = halve(x)
+    except ValueError:
+        y = x
+    return y
+
+class Quaternion:
+    def __init__(self, w):
+        self.w = w
+    def __mul__(self, other):
+        return Quaternion(self.w + other.w)
+def f(x):
+    return (Quaternion(x) * Quaternion(1.0)).w  # cannot differentiate `Quaternion`
+
+def f(x):
+    table = np.zeros(2, dtype=[("a", float)])
+    table["a"] = x  # a structured array
+    return table["a"]
+
+import somewhere
+def f(x):
+    return list(map(somewhere.solve, x))  # cannot differentiate `solve`
+
+def f(x):
+    # adjgen: checkpoint(snapshots=0)  # must be a positive whole number
+    for _ in range(3):
+        x = x * x
+    return x
+
+def f(x):
+    # adjgen: pasive  # did you mean `passive`?
+    return x * x
+""".strip().split("\n\n")
+
+
+def refusal_of(source, **options):
+    with pytest.raises(Refusal) as caught, compiled(source, "f", **options):
+        pass
+    return caught.value
+
+
+@pytest.mark.parametrize("source", PROGRAMS, ids=lambda source: source.rpartition("  # ")[2].split("\n")[0])
+def test_a_refusal_has_its_place_and_a_remedy(source):
+    line = next(line for line in source.split("\n") if "  # " in line.lstrip())
+    problem = refusal_of(source).problems[0]
+    assert problem.place.text == line
+    assert line.rpartition("  # ")[2] in f"{problem.message} {problem.remedy}"
+    assert problem.remedy
+
+
+def test_an_unknown_call_is_offered_both_directives_and_the_signature():
+    remedy = (
+        refusal_of("import somewhere\ndef f(x, n: int):\n    return somewhere.g(x, n)").problems[0].remedy
+    )
+    assert "# adjgen: passive" in remedy and "# adjgen: custom(adjoint=g_adj)" in remedy
+    assert 'def g_adj(x, n, *, return_hat): return {"x": ...}' in remedy
+
+
+def test_all_refusals_come_in_one_run():
+    source = "import lib\ndef f(x):\n    y = lib.first(x)\n    z = lib.second(x)\n    return y * z"
+    assert [problem.place.line for problem in refusal_of(source).problems] == [3, 4]
+
+
+def test_a_function_under_a_directive_has_no_second_derivative():
+    source = textwrap.dedent("""
+        def residual(p, x):
+            return p**3 - x
+
+        # adjgen: implicit(residual=residual)
+        def root(x):
+            return x ** (1 / 3)
+
+        def f(x):
+            return np.cos(root(x))
+    """)
+    assert "twice" in str(refusal_of(source, modes=("hvp",)))
