@@ -288,7 +288,8 @@ class _Items(list):
 
     def __init__(self, items=(), like=None):
         super().__init__(items)
-        self.__dict__.update(_like=like, _names=list(getattr(like, "_fields", None) or _fields(like)))
+        names = getattr(like, "_names" if isinstance(like, _Items) else "_fields", None) or _fields(like)
+        self.__dict__.update(_like=like, _names=list(names))
 
     def _position(self, key):
         if isinstance(key, str) and key not in self._names:

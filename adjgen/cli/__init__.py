@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -48,6 +49,7 @@ def _run(words: list[str]) -> int:
     name = words.pop(0) if words and words[0] in COMMANDS else "generate"
     if name == "generate" and words:
         _refuse_misspelt_command(words[0])
+    gc.set_threshold(100_000)  # the collector would spend a fifth of the time on trees that all stay alive
     command = import_module(f"adjgen.cli.{name}")
     parser = new_parser(name)
     reads_one_file = name not in ("sync", "diff")

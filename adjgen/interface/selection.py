@@ -38,7 +38,7 @@ def select(
         except Refusal as refusal:
             problems[name] = list(refusal.problems)
     found = list(_option_problems(list(entries.values()), options)) if len(entries) == len(names) else []
-    for name in () if options.functions else list(_left_out(entries, problems, linker, notes)):
+    for name in () if options.functions else list(_left_out(module, entries, problems, linker, notes)):
         del problems[name]
     found += (problem for listed in problems.values() for problem in listed)
     if not found and not problems:
@@ -50,11 +50,16 @@ def select(
 
 
 def _left_out(
-    entries: dict[str, Entry], problems: dict[str, list[Problem]], linker: Linker, notes: list[str]
+    module: Module,
+    entries: dict[str, Entry],
+    problems: dict[str, list[Problem]],
+    linker: Linker,
+    notes: list[str],
 ) -> Iterator[str]:
     """Without -f: the functions that have no derivative, and those that make sense only as helpers."""
     functions = linker.functions.values()
     called = {stmt.callee for f in functions for stmt in statements_in(f.body) if isinstance(stmt, Call)}
+    called |= module.called_by_functions
     given = {
         node.name
         for f in functions

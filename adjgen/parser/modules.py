@@ -112,6 +112,11 @@ class Module:
         ]
 
     @cached_property
+    def called_by_functions(self) -> set[str]:
+        heads = (node.func for node in self._inside_functions if isinstance(node, ast.Call))
+        return {head.id for head in heads if isinstance(head, ast.Name)}
+
+    @cached_property
     def rebound(self) -> set[str]:
         return {
             name for node in self._inside_functions if isinstance(node, ast.Global) for name in node.names

@@ -146,7 +146,8 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         name, hat = stmt.variable, stmt.variable.hat
         found = self.contributions(stmt, hat, updates)
         own = [c for c in found if owner(c.place) == hat]
-        if len(own) == 1 and own[0].place == hat and not own[0].is_partial and not name.type.is_container:
+        is_number = len(own) == 1 and not (name.type.is_container or type_of(own[0].place).is_container)
+        if is_number and own[0].place == hat and not own[0].is_partial:
             *others, last = self.named(name, [*(c for c in found if c is not own[0]), own[0]], updates)
             updates.add_all(others)
             value = (

@@ -108,9 +108,12 @@ class Updates:
 
     def starts(self, contribution: Contribution) -> bool:
         """Whether it is the first to a hat, and so can simply be assigned."""
-        name = contribution.place
-        return isinstance(name, Name) and not (
-            self.exists(name) or name.type.is_container or name.id in self.grown
+        name, value = contribution.place, contribution.value
+        is_list = isinstance(value, Name) and value.type.is_container
+        return (
+            isinstance(name, Name)
+            and not is_list
+            and not (self.exists(name) or name.type.is_container or name.id in self.grown)
         )
 
     def add(self, contribution: Contribution, may_take: bool = False) -> None:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import reduce
 
-from adjgen.ir.expressions import Const, Expr, item, number, op, operands_of
+from adjgen.ir.expressions import Const, Expr, Op, item, number, op, operands_of
 from adjgen.ir.shapes import Size, leading, unknown_shape
 from adjgen.ir.types import BOOL, FLOAT, INT, NOTHING, Kind, Type, activated, join, renamed, scalar, some
 from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.results import as_number, fixed, indexed, pointwise, promoted, shaped
-from adjgen.rules.semantics import index_kind, is_active, type_of
+from adjgen.rules.semantics import alias_sources, index_kind, is_active, type_of
 from adjgen.rules.table import RULES, Bound, Formula, Result, Unsupported, constant, linear, nonlinear, rule
 
 # Arithmetic
@@ -185,6 +185,12 @@ def _holds_arrays(call: Bound) -> bool:
     return not ((a.element and a.element.is_scalar) or (a.is_numeric and a.rank == 1))
 
 
+def _as_array(call: Bound) -> str:
+    """A list's hat must be an array before it meets arithmetic."""
+    is_computed = isinstance(call.node.args[0], Op) and not alias_sources(call.node.args[0])
+    return "np.asarray(hat)" if is_computed and type_of(call.node.args[0]).is_numeric else "hat"
+
+
 def _entry(call: Bound) -> Expr:
     return op("[]", call["hat"], call.node.args[call.given.index(call.current) - 1])
 
@@ -221,9 +227,9 @@ linear(
     a="_fold(hat, a)",
     view=_holds_arrays,
 )
-linear("builtins.list(a=())", _sequence("list"), a="hat", view=_holds_arrays)
-linear("method.tolist(a)", _sequence("list"), a="hat")
-linear("builtins.tuple(a=())", _sequence("tuple"), a="hat", view=_holds_arrays)
+linear("builtins.list(a=())", _sequence("list"), a=_as_array, view=_holds_arrays)
+linear("method.tolist(a)", _sequence("list"), a=_as_array)
+linear("builtins.tuple(a=())", _sequence("tuple"), a=_as_array, view=_holds_arrays)
 linear("builtins.reversed(a)", fixed("unknown"), a="hat[::-1]", view=True)
 same_as("builtins.sorted(a, reverse=False)", "_permuted(a, _ranking(a, None, reverse))")
 linear("merge(a, b)", fixed("dict"), a="", b="", view=True)  # it becomes a loop before it is differentiated

@@ -122,3 +122,16 @@ def none_until_the_first_trip(x):
 
 def example_none_until_the_first_trip(rng):
     return dict(x=rng.standard_normal(5))
+
+
+def list_becomes_an_array(x, s):
+    rows = []
+    for value in x:
+        rows.append(np.log(value * s))
+    rows = np.array(rows)
+    scaled = s * rows
+    return rows, np.array([*x[1:], *scaled, *(2 * x)]) ** 2
+
+
+def example_list_becomes_an_array(rng):
+    return dict(x=rng.uniform(1, 2, 3), s=1.5)
