@@ -239,7 +239,7 @@ class Linearizer:
             is_cheap = all(map(_is_cheap, walk(node))) if is_lazy else _is_cheap(node)
             has_shape = is_active(node) and not type_of(node).is_scalar and not is_root
             is_wanted = (node in coefficients or has_shape) and node.op != "lambda"
-            if not is_cheap and is_wanted and not (is_root and ans):
+            if not is_cheap and is_wanted and not (is_root and (ans or alias_sources(node))):
                 found[node] = None
             elif not is_lazy:
                 for operand in node.operands:

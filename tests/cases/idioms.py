@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy.signal
+import scipy.sparse.linalg
 
 RATES = {
     "m": (lambda v: 0.1 * v, lambda v: np.exp(-v / 18)),
@@ -135,3 +137,15 @@ def list_becomes_an_array(x, s):
 
 def example_list_becomes_an_array(rng):
     return dict(x=rng.uniform(1, 2, 3), s=1.5)
+
+
+def part_of_a_sparse_matrix(k, load):
+    rows, columns = np.array([0, 1, 2, 0, 1]), np.array([0, 1, 2, 1, 2])
+    matrix = scipy.sparse.coo_matrix((k, (rows, columns)), shape=(3, 3)).tocsc()
+    free = np.setdiff1d(np.arange(3), [1])
+    filtered = scipy.signal.convolve2d(np.outer(load, load), np.ones((2, 2)), mode="same").flatten("F") ** k[0]
+    return scipy.sparse.linalg.spsolve(matrix[free, :][:, free], load[free]) * filtered[:2]
+
+
+def example_part_of_a_sparse_matrix(rng):
+    return dict(k=rng.uniform(1, 2, 5), load=rng.uniform(1, 2, 3))
