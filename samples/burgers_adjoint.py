@@ -19,11 +19,11 @@ def burgers_adj(u0, nu, dx, dt, steps, *, return_hat, u0_hat=None):
     # Forward sweep
     # u = u0.copy()
     u = u0.copy()
-    u_hist = [None] * steps
+    u_hist = np.empty((steps, *u[1:-1].shape), u.dtype)
     for trip in range(steps):
         advection = u[1:-1] * (u[2:] - u[:-2]) / (2 * dx)
         diffusion = nu * (u[2:] - 2 * u[1:-1] + u[:-2]) / dx**2
-        u_hist[trip] = u[1:-1].copy()
+        u_hist[trip] = u[1:-1]
         u[1:-1] += dt * (diffusion - advection)
 
     # Reverse sweep

@@ -55,18 +55,15 @@ def lu_adj(a, *, return_hat=None, a_hat=None):
             for k in reversed(range(n)):
                 # a[j, k], a[pivot, k] = a[pivot, k], a[j, k]
                 a[pivot, k] = a_hist.pop()
-                a_next_hat = a_hat[pivot, k]
-                a_hat[pivot, k] = 0.0
+                a_next_hat, a_hat[pivot, k] = a_hat[pivot, k], 0.0
                 a[j, k] = a_hist.pop()
-                a_new_hat = a_hat[j, k]
-                a_hat[j, k] = 0.0
+                a_new_hat, a_hat[j, k] = a_hat[j, k], 0.0
                 a_hat[pivot, k] += a_new_hat
                 a_hat[j, k] += a_next_hat
         for i in reversed(range(n)):
             # a[i, j] = total
             a[i, j] = a_hist.pop()
-            total_hat = a_hat[i, j]
-            a_hat[i, j] = 0.0
+            total_hat, a_hat[i, j] = a_hat[i, j], 0.0
             for k in reversed(range(min(i, j))):
                 # total -= a[i, k] * a[k, j]
                 a_hat[i, k] -= a[k, j] * total_hat
@@ -206,18 +203,15 @@ def _lu_rev(lu_saved_values, a_hat):
             for k in reversed(range(n)):
                 # a[j, k], a[pivot, k] = a[pivot, k], a[j, k]
                 a[pivot, k] = a_hist.pop()
-                a_next_hat = a_hat[pivot, k]
-                a_hat[pivot, k] = 0.0
+                a_next_hat, a_hat[pivot, k] = a_hat[pivot, k], 0.0
                 a[j, k] = a_hist.pop()
-                a_new_hat = a_hat[j, k]
-                a_hat[j, k] = 0.0
+                a_new_hat, a_hat[j, k] = a_hat[j, k], 0.0
                 a_hat[pivot, k] += a_new_hat
                 a_hat[j, k] += a_next_hat
         for i in reversed(range(n)):
             # a[i, j] = total
             a[i, j] = a_hist.pop()
-            total_hat = a_hat[i, j]
-            a_hat[i, j] = 0.0
+            total_hat, a_hat[i, j] = a_hat[i, j], 0.0
             for k in reversed(range(min(i, j))):
                 # total -= a[i, k] * a[k, j]
                 a_hat[i, k] -= a[k, j] * total_hat

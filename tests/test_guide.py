@@ -52,9 +52,32 @@ def follow(page, folder):
     assert run(folder, "snippets.py") == expected
 
 
-@pytest.mark.parametrize("name", ["guide.md", "api.md", "checker.md", "review.md"])
+@pytest.mark.parametrize("name", ["guide.md", "api.md", "checker.md", "review.md", "language.md"])
 def test_a_page_shows_what_happens(name, tmp_path):
     follow(read(name), tmp_path)
+
+
+def test_the_readme_shows_the_real_adjoint(tmp_path):
+    readme = read("../README.md")
+    forward, adjoint = re.findall(r"^```python\n(.*?)^```$", readme, re.S | re.M)
+    (tmp_path / "forward.py").write_text(forward, encoding="utf-8")
+    for line in re.search(r"^```sh\n(.*?)^```$", readme, re.S | re.M)[1].splitlines():
+        run(tmp_path, "-m", *shlex.split(line))
+    assert adjoint in (tmp_path / "adjoint.py").read_text(encoding="utf-8")
+
+
+def test_every_link_leads_somewhere():
+    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for file, heading in re.findall(
+            r"\]\((?!http)([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if heading:
+                titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+                assert heading in [re.sub(r"[^\w -]", "", t).replace(" ", "-").lower() for t in titles], (
+                    page.name
+                )
 
 
 def test_every_sample_is_listed():

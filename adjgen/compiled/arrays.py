@@ -318,7 +318,9 @@ class ArrayWriter(ElementReader):
             data = self.combined([data], lambda a: op("attribute.real", a))
         units = {k for k, axis in enumerate(like.axes) if axis.size == ONE}
         for k, axis in enumerate(like.axes):
-            self.same(data.axes[extra + k], axis) if k not in units else None
+            if k not in units:
+                self.must_not_broadcast([data.axes[extra + k], axis] if len(data.axes) > 1 else [])
+                self.same(data.axes[extra + k], axis)
         return _with_units(
             self.reduced(data, {*range(extra), *(extra + k for k in units)}, "sum", type_of(node)),
             units,

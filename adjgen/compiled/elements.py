@@ -27,7 +27,7 @@ from adjgen.ir.expressions import (
     walk,
 )
 from adjgen.ir.printer import show
-from adjgen.ir.shapes import ONE, Size, sizes_of
+from adjgen.ir.shapes import ONE, Axis, Size, sizes_of
 from adjgen.ir.statements import Assign, Do, Stmt
 from adjgen.ir.template import build
 from adjgen.ir.types import INT, Type, scalar
@@ -279,12 +279,20 @@ class ElementReader:
     def combined(self, parts: list[Elements], formula: Callable[..., Expr]) -> Elements:
         """Broadcast the parts together. Scalars are computed once, before any element changes."""
         rank = max(len(part.axes) for part in parts)
+        for k in range(1, rank + 1) if rank > 1 else ():
+            self.must_not_broadcast([part.axes[-k] for part in parts if len(part.axes) >= k])
         if rank:
             parts = [part if part.axes else self.constant(self.fixed(part.at([]))) for part in parts]
         axes = [
             self.common([part.axes[-k] for part in parts if len(part.axes) >= k]) for k in range(rank, 0, -1)
         ]
         return Elements(axes, lambda index: formula(*(part.broadcast(index) for part in parts)))
+
+    def must_not_broadcast(self, axes: list[Dimension]) -> None:
+        """The axis of a library's result may be of length 1 on purpose."""
+        sizes = {axis.size for axis in axes} - {ONE}
+        if len(sizes) > 1 and any(isinstance(s.symbol, Axis) and type(s.symbol.of) is object for s in sizes):
+            raise CannotCompile("only the run will tell whether an axis is broadcast")
 
     def common(self, axes: list[Dimension]) -> Dimension:
         first, *others = [axis for axis in axes if axis.size != ONE] or [UNIT]

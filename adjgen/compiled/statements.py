@@ -250,7 +250,8 @@ class StatementWriter(ArrayWriter):
         if place.axes and (
             self.overlaps(target, value) or (is_gathered and owner(target) in names_in(value))
         ):
-            new = self.held(new, type_of(value), "new")[1] if new.axes else new
+            is_computed = isinstance(value, Op) and value.op in ("@", "numpy.sum")  # into memory of its own
+            new = self.held(new, type_of(value), "new")[1] if new.axes and not is_computed else new
         self.store(place, new, "+" if operator == "at" else operator)
 
     def add_sum(self, target: Expr, value: Expr, operator: str) -> bool:

@@ -31,6 +31,19 @@ def compacted(block: Block) -> Block:
             done.append(alike[0].but(target=op("tuple", *(stmt.target for stmt in alike)), value=whole))
         else:
             done += _in_tuples(alike)
+    return _with_moves(done)
+
+
+def _with_moves(block: list[Stmt]) -> Block:
+    """Taking a hat out of its place and zeroing that are one step."""
+    done: list[Stmt] = []
+    for stmt in block:
+        match done[-1:], stmt:
+            case [Assign(Name() as name, Op("[]") as place, "") as last], Assign(target, Const() as zero, ""):
+                if target == place and last.origin is stmt.origin and name not in names_in(place):
+                    done[-1] = last.but(target=op("tuple", name, place), value=op("tuple", place, zero))
+                    continue
+        done.append(stmt)
     return tuple(done)
 
 

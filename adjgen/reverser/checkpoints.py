@@ -117,7 +117,11 @@ class Checkpointing(Reversal):
         forward, reverse, _ = lay_out(tuple(sweeps.forward), sweeps.reversed, self.choice(), prefix="step_")
         again = Loop(trip, op("builtins.range", first, last), (offer, *counter_at(trip), *_silent(plain)))
         nearest = Assign(op("tuple", first, state), op("method.nearest", store, last))
-        steps = (nearest, again, *counter_at(last), *_silent(forward), *reverse)
+        rerun = (again, *counter_at(last), *_silent(forward))
+        if shadows := [name for name in outer if name.role and not name.type.is_scalar]:
+            aside = Name(self.variable(stmt, f"{stem}_hats", INT).id, "", some())
+            rerun = (Assign(aside, op("support._set_aside", *shadows)), *rerun, Do(op("call", aside)))
+        steps = (nearest, *rerun, *reverse)
         finish = op("method.finish", store)
         self.sweeps.reverse.append(
             (
@@ -141,6 +145,12 @@ class Checkpointing(Reversal):
         renewed |= any(
             isinstance(s, Call) and any(t.role == "hat" and t.id in related for t in s.targets)
             for s in inside
+        )
+        renewed |= any(
+            isinstance(arg, Name) and arg.role == "hat" and not arg.type.is_numeric
+            for s in inside
+            if isinstance(s, Call)
+            for arg in s.args
         )
         resized = any(
             is_op(s.value, "support._put") or (isinstance(s, Unrecorded) and s.op) for s in assigned

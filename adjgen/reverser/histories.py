@@ -18,11 +18,14 @@ from adjgen.ir.expressions import (
     Global,
     Name,
     Op,
+    index_parts,
     is_op,
     item,
+    names_in,
     number,
     op,
     operands_of,
+    root_of,
     shaped_like,
     walk,
 )
@@ -41,6 +44,7 @@ from adjgen.ir.statements import (
     rewrite,
     statements_in,
 )
+from adjgen.ir.template import build
 from adjgen.ir.types import BOOL, COMPLEX, FLOAT, INT, Type, some
 from adjgen.rules.semantics import reads, type_of
 
@@ -151,6 +155,10 @@ def _indexed(site: Site, name: Name) -> Layout | None:
     dtype = exact_dtype(type_of(value)) if type_of(value).is_scalar else None
     if sizes is None or (dtype is None and (len(sizes) > 1 or site.is_conditional)):
         return None
+    if dtype is None and (part := _same_part(site)):
+        array = Name(name.id, name.role, some("array"))
+        start = build("np.empty((n, *part.shape), a.dtype)", n=sizes[0], part=part, a=root_of(part))
+        return Layout(array, Assign(array, start), Assign(slot(site, array), part), slot(site, array))
     if dtype is None:
         return Layout(
             name,
@@ -165,6 +173,15 @@ def _indexed(site: Site, name: Name) -> Layout | None:
         Assign(slot(site, name), value),
         slot(site, name),
     )
+
+
+def _same_part(site: Site) -> Expr | None:
+    """The array, or the slices of one, that is copied at each trip, if its shape never changes."""
+    (part,) = operands_of(site.save.value, "method.copy") or (NONE,)
+    array, index = operands_of(part, "[]") or (part, op("slice"))
+    rebound = {name for stmt in statements_in(site.loops) for name in rebound_by(stmt)}
+    is_sliced = all(is_op(piece, "slice") for piece in index_parts(index)) and not names_in(index)
+    return part if isinstance(array, Name) and array not in rebound and is_sliced else None
 
 
 def slot(site: Site, name: Name) -> Expr:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from adjgen.ir.algebra import add, unsigned
+from adjgen.ir.algebra import add, multiply, unsigned
 from adjgen.ir.expressions import (
+    Const,
     Expr,
     Name,
     Op,
@@ -48,6 +49,8 @@ def merged(contributions: Iterable[Contribution]) -> list[Contribution]:
 
 def _sum(a: Expr, b: Expr) -> Expr:
     """`a + b`, with one matrix product where two have a factor in common."""
+    if a == b and type_of(a).is_numeric:
+        return multiply(Const(2), a)
     match a, b:
         case Op("@", (p, q)), Op("@", (r, s)) if all(type_of(m).rank == 2 for m in (p, q, r, s)):
             if p == r or q == s:

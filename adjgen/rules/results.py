@@ -243,6 +243,13 @@ def _gathered(a: Type, parts: tuple[Expr, ...]) -> Shape:
     if a.rank is None or any(t.rank is None or t.low != INT for t in arrays):
         return unknown_shape()
     picked = broadcast(*(t.shape for t in arrays))
+    if (
+        len(arrays) == 1 < len(parts) and len(parts) <= a.rank
+    ):  # its axes take the place of the one it indexes
+        k = next(k for k, part in enumerate(parts) if not is_op(part, "slice"))
+        whole = (*parts[:k], Op("slice", (NONE, NONE, NONE)), *parts[k + 1 :])
+        sizes = leading(_indexed_shape(a, whole), a.rank).sizes
+        return shape_of((*sizes[:k], *leading(picked, 0).sizes, *sizes[k + 1 :]))
     if len(arrays) < len(parts):
         return unknown_shape(a.rank - len(arrays) + (rank_of(picked) or 0))
     return shape_of(leading(picked, 0).sizes + leading(a.shape, a.rank).sizes[len(parts) :])

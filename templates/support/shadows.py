@@ -3,6 +3,7 @@
 import numpy as np
 
 from templates.support.arrays import _laid_out_like, _surviving, _unbroadcast, _zeros
+from templates.support.entry import _leaves
 from templates.support.trees import _Entries, _Items, _mirrored, _zero_tree
 
 
@@ -114,3 +115,11 @@ def _stored_hat(hat, like):
     return (
         hat if isinstance(hat, (list, dict, str)) or hat is None or hat is like else _unbroadcast(hat, like)
     )
+
+
+def _set_aside(*hats):
+    """Zero the shadows, as a forward sweep expects to find them. Returns a function that refills them."""
+    kept = [(hat, hat.copy()) for hat in _leaves(hats) if isinstance(hat, np.ndarray)]
+    for hat, _ in kept:
+        hat[...] = 0.0
+    return lambda: [np.copyto(hat, values) for hat, values in kept]

@@ -143,9 +143,21 @@ def part_of_a_sparse_matrix(k, load):
     rows, columns = np.array([0, 1, 2, 0, 1]), np.array([0, 1, 2, 1, 2])
     matrix = scipy.sparse.coo_matrix((k, (rows, columns)), shape=(3, 3)).tocsc()
     free = np.setdiff1d(np.arange(3), [1])
-    filtered = scipy.signal.convolve2d(np.outer(load, load), np.ones((2, 2)), mode="same").flatten("F") ** k[0]
+    filtered = (
+        scipy.signal.convolve2d(np.outer(load, load), np.ones((2, 2)), mode="same").flatten("F") ** k[0]
+    )
     return scipy.sparse.linalg.spsolve(matrix[free, :][:, free], load[free]) * filtered[:2]
 
 
 def example_part_of_a_sparse_matrix(rng):
     return dict(k=rng.uniform(1, 2, 5), load=rng.uniform(1, 2, 3))
+
+
+def columns_that_broadcast(table, angles):
+    ratios = np.diff(table, axis=0) / table[1:]
+    bent = np.sin(angles)[None, :] / table[:-1, [0]]
+    return (1 - 4 * bent**2) * ratios[:, [2]] + np.take(ratios, [0], axis=1) * bent - bent * bent
+
+
+def example_columns_that_broadcast(rng):
+    return dict(table=rng.uniform(1, 2, (4, 3)), angles=rng.standard_normal(5))
