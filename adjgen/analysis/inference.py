@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
@@ -60,6 +61,7 @@ from adjgen.rules.semantics import (
 from adjgen.rules.table import bind
 
 GLOBAL_REMEDY = "pass the variable as an argument, or return the value"
+MAX_ATTEMPTS = 500  # far more than any loop needs; an error is better than no end
 PRECISE_DEPTH = 4  # deeper loops start from their last fixed point, or the time would be exponential
 
 
@@ -290,7 +292,7 @@ class Inference:
         )
         self._depth += 1
         first: list[Fact] = []  # the first trip still sees the types from before the loop
-        while True:
+        for attempt in count():
             self.state, taken = State(head), set(self.fresh.taken)
             counter = stmt.counter and self.bind(stmt.counter, _counter(stmt, over))
             body = self.block(stmt.body, live | {name.id for name in names_in(*filter(None, [stmt.until]))})
@@ -299,6 +301,7 @@ class Inference:
             wider = head.joined(self.state, stmt)
             if wider == head:
                 break
+            assert attempt < MAX_ATTEMPTS, "the types in a loop do not settle"
             first = first or list(facts_of(body, self.found.call_facts))
             head, self.fresh.taken = wider, taken
         self._depth -= 1

@@ -77,7 +77,7 @@ class Translation:
         return own.but(
             shape=self.shape(t.shape),
             complex_if=self.symbols(t.complex_if),
-            origins=self.symbols(t.origins),
+            origins=frozenset(s if not isinstance(s, tuple) else None for s in self.symbols(t.origins)),
             items=t.items and tuple(map(self.back, t.items)),
         )
 
