@@ -15,10 +15,11 @@ import numba
 import numpy as np
 
 
-def _compiled(**options):
+def _compiled(unrolled=(), **options):
     """Compile on the first call. The cache on disk is keyed by this file's content, so it is never stale.
 
     Where the sizes do not show that every index is `in_bounds`, a version that checks each one runs.
+    The arguments at the positions `unrolled` are lengths, which become constants if they are small.
     """
 
     def decorate(function):
@@ -40,6 +41,13 @@ def _compiled(**options):
             if in_bounds not in versions:
                 versions[in_bounds] = version(bool(in_bounds))
             try:
+                if any(2 <= args[k] <= 4 for k in unrolled) and hasattr(versions[in_bounds], "compile"):
+                    # Loops over the two or three coordinates of a point are much faster unrolled.
+                    signature = (
+                        numba.types.literal(a) if k in unrolled and a <= 4 else numba.typeof(a)
+                        for k, a in enumerate(args)
+                    )
+                    return versions[in_bounds].compile(tuple(signature))(*args)
                 return versions[in_bounds](*args)
             except numba.core.errors.NumbaError as error:
                 warnings.warn(
@@ -204,17 +212,17 @@ def _misfit_grad_forward(
     pressure[_index(source[0], speed_rows), _index(source[1], speed_columns)] += wavelet[t]
     # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
+    _all_within(rows, speed_rows)
+    _all_within(columns, speed_columns)
     _same_length(rows_len, observed_columns)
     total_sum = 0.0
     for i in range(rows_len):
-        total_sum += (
-            pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)] - observed[t, i]
-        ) ** 2
+        total_sum += (pressure[rows[i], columns[i]] - observed[t, i]) ** 2
     total += 0.5 * total_sum
     return total
 
 
-@_compiled(fastmath={"reassoc", "contract", "arcp"})
+@_compiled(fastmath={"reassoc", "contract", "arcp"}, unrolled=[3])
 def _misfit_grad_reverse(pressure_hat, stiffness_hat, velocity_hat, speed_columns, speed_rows):
     total_hat = 1.0
     for i in range(speed_rows):
@@ -268,12 +276,12 @@ def _misfit_grad_reverse_laplacian(
     pressure[_index(source[0], speed_rows), _index(source[1], speed_columns)] += wavelet[t]
     # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
+    _all_within(rows, speed_rows)
+    _all_within(columns, speed_columns)
     _same_length(rows_len, observed_columns)
     total_sum = 0.0
     for i in range(rows_len):
-        total_sum += (
-            pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)] - observed[t, i]
-        ) ** 2
+        total_sum += (pressure[rows[i], columns[i]] - observed[t, i]) ** 2
     total += 0.5 * total_sum
     return total
 
@@ -324,14 +332,14 @@ def _misfit_grad_reverse_p(
     pressure[_index(source[0], speed_rows), _index(source[1], speed_columns)] += wavelet[t]
     # total += 0.5 * np.sum((pressure[rows, columns] - observed[t]) ** 2)
     _same_length(rows_len, columns_len)
+    _all_within(rows, speed_rows)
+    _all_within(columns, speed_columns)
     total_part = np.empty(rows_len)
     _same_length(total_part.shape[0], observed_columns)
     _same_length(rows_len, columns_len)
     for i in range(rows_len):
-        total_part[i] = pressure[_index(rows[i], speed_rows), _index(columns[i], speed_columns)]
-        pressure_hat[_index(rows[i], speed_rows), _index(columns[i], speed_columns)] += (
-            2 * (total_part[i] - observed[t, i]) * (0.5 * total_hat)
-        )
+        total_part[i] = pressure[rows[i], columns[i]]
+        pressure_hat[rows[i], columns[i]] += 2 * (total_part[i] - observed[t, i]) * (0.5 * total_hat)
     for i in range(speed_rows - 2):
         for j in range(speed_columns - 2):
             # p[1:-1, 1:-1] += velocity
@@ -356,7 +364,7 @@ def _misfit_grad_reverse_p(
             pressure_hat[i + 1, j + 1] -= 4 * laplacian_hat[i, j]
 
 
-@_compiled(fastmath={"reassoc", "contract", "arcp"})
+@_compiled(fastmath={"reassoc", "contract", "arcp"}, unrolled=[3])
 def _misfit_grad_reverse_stiffness(speed, speed_hat, stiffness_hat, speed_columns, speed_rows):
     # stiffness = speed[1:-1, 1:-1] ** 2
     for i in range(speed_rows):
@@ -482,12 +490,21 @@ def _put_back(contents, draws):
             source.setstate(state)
 
 
-@numba.njit
+@numba.njit(inline="always")
 def _index(k, length):
     """`k`, checked as NumPy would, and counted from the start."""
     if not -length <= k < length:
         raise IndexError("an index is out of bounds")
     return max(k + length if k < 0 else k, 0)
+
+
+@numba.njit
+def _all_within(indices, length):
+    is_outside = False
+    for k in indices.flat:
+        is_outside |= (k < -length) | (k >= length)
+    if is_outside:
+        raise IndexError("an index is out of bounds")
 
 
 @numba.njit

@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from adjgen.compiled.bounds import Bounds
+from adjgen.compiled.native import SCALAR_FORMS, is_native
 from adjgen.compiled.storage import COSTLY, Sizes, at_least_zero
 from adjgen.ir.algebra import add, multiply, subtract, unsigned
 from adjgen.ir.expressions import (
@@ -34,33 +35,6 @@ from adjgen.ir.types import INT, Type, scalar
 from adjgen.rules.semantics import expansion, type_of
 from adjgen.rules.table import bind
 
-OPERATORS = "+ - * / // % ** neg pos < <= > >= == != & | ^ ~ << >> not and or if attribute.real attribute.imag".split()
-BUILTINS = ["builtins." + name for name in "abs min max int float bool round pow complex".split()]
-MATH = """sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p log2 log10 sqrt pow hypot
-    fabs copysign floor ceil trunc erf erfc gamma lgamma degrees radians isnan isinf isfinite""".split()
-UFUNCS = """sin cos tan arcsin arccos arctan arctan2 sinh cosh tanh arcsinh arccosh arctanh exp exp2 expm1 log log1p log2 log10
-    sqrt cbrt square reciprocal power hypot abs absolute fabs sign copysign floor ceil trunc rint maximum minimum fmax fmin add subtract
-    multiply divide true_divide floor_divide negative mod remainder fmod logaddexp deg2rad rad2deg degrees radians isnan isinf
-    isfinite conj conjugate real imag logical_and logical_or logical_not greater less equal float64""".split()
-NATIVE = {
-    *OPERATORS,
-    *BUILTINS,
-    *("math." + name for name in MATH),
-    *("numpy." + name for name in UFUNCS),
-    "support.max_of_two",
-    "support.min_of_two",
-}
-# The same for one element, in what Numba knows.
-SCALAR_FORMS = {
-    "numpy.where": "b if a else c",
-    "numpy.clip": "np.minimum(np.maximum(a, b), c)",
-    "method.clip": "np.minimum(np.maximum(a, b), c)",
-    "method.conj": "np.conj(a)",
-    "method.item": "a",
-    "support._guarded": "0.0 if b == 0 else a",
-    "support._log_of_base": "np.log(a) if a > 0 else 0.0",
-    "support._nonzero": "a + (a == 0)",
-}
 COPIES = (
     "passive",
     "method.copy",
@@ -100,12 +74,6 @@ def subscripted(base: Expr, index: Sequence[Expr]) -> Expr:
     return item(base, op("tuple", *index) if len(index) > 1 else index[0]) if index else base
 
 
-def is_native(node: Op) -> bool:
-    arity_fits = len(node.args) == 1 or node.op not in ("math.log", "builtins.round")
-    is_pair = len(node.args) > 1 if node.op in ("builtins.min", "builtins.max") else len(node.args) < 3
-    return node.op in NATIVE and not node.keywords and arity_fits and is_pair
-
-
 def _wrapped(position: Expr, shift: Expr, length: Expr) -> Expr:
     inner = operands_of(position, "support._wrapped")
     return op(
@@ -124,8 +92,9 @@ def _strided(axis: int, first: Expr, step: Expr, index: Sequence[Expr]) -> Expr:
     return subtract(first, index[axis]) if step == Const(-1) else add(position, first)
 
 
-def _gathered(source: Elements, own: slice, axis: Dimension, index: Sequence[Expr]) -> Expr:
-    return op("support._index", source.broadcast(index[own]), axis.length)
+def _gathered(source: Elements, own: slice, unchecked: Dimension | None, index: Sequence[Expr]) -> Expr:
+    position = source.broadcast(index[own])
+    return op("support._index", position, unchecked.length) if unchecked else position
 
 
 class ElementReader:
@@ -158,9 +127,12 @@ class ElementReader:
         checked = op("support._index", given, axis.length)
         if not is_hoisted:
             return checked
-        if checked not in self.computed_once or _reads_elements(position):
-            self.computed_once[checked] = self.temporary("index", checked)
-        return self.computed_once[checked]
+        return self.once("index", checked)
+
+    def once(self, word: str, value: Expr) -> Expr:
+        if value not in self.computed_once or _reads_elements(value):
+            self.computed_once[value] = self.temporary(word, value)
+        return self.computed_once[value]
 
     def scalar(self, expr: Expr) -> Expr:
         found = self.read(expr)
@@ -336,11 +308,26 @@ class ElementReader:
                 positions.append(partial(_strided, len(axes), first, step))
                 axes.append(axis if part == WHOLE else Dimension(length, Size((axis.size, part))))
             elif k in gathers:
-                positions.append(partial(_gathered, gathers[k], slice(start, start + len(picked)), axis))
+                is_checked = (
+                    isinstance(part, Name | Global) and not isinstance(node.args[0], Op) and not self.is_lazy
+                )
+                if (
+                    is_checked
+                    and (check := op("support._all_within", part, axis.length)) not in self.computed_once
+                ):
+                    self.computed_once[check] = NONE
+                    self.out.append(Do(check))
+                own = slice(start, start + len(picked))
+                positions.append(partial(_gathered, gathers[k], own, None if is_checked else axis))
             else:
                 positions.append(self.constant(self.within(self.scalar(part), axis, node)).at)
         if type_of(node).rank == len(axes):
-            known = [Dimension(axis.length, size) for axis, size in zip(axes, sizes_of(type_of(node).shape))]
+            pairs = zip(axes, sizes_of(type_of(node).shape))
+            is_saved = "hist" in getattr(node.args[0], "role", "")
+            known = [
+                Dimension(is_saved and self.sizes.expression(size) or axis.length, size)
+                for axis, size in pairs
+            ]
             for old, new in zip(axes, known):
                 self.same(old, UNIT) if new.size == ONE else None
             axes = known
@@ -372,12 +359,14 @@ class ElementReader:
         )
         is_steady = not any(map(_reads_elements, ends))
         if stride == 1 and is_steady and self.bounds.is_natural(ends[0]):
+            # The `max` shows the compiler that no index counts from the end.
+            begin = self.once("start", op("builtins.max", ends[0], Const(0))) if first is None else ends[0]
             if stop == NONE or (last or 0) < 0:
-                return subtract(add(size, Const(last or 0)), ends[0]), ends[0], Const(1)
+                return subtract(add(size, Const(last or 0)), begin), begin, Const(1)
             if self.bounds.is_natural(ends[1]):
                 is_inside = self.bounds.is_natural(subtract(size, ends[1]))
                 end = ends[1] if is_inside else op("builtins.min", ends[1], size)
-                return subtract(end, ends[0]), ends[0], Const(1)
+                return subtract(end, begin), begin, Const(1)
         span = op("support._span", size, *ends, Const(stride))
         if span not in self.computed_once or not is_steady:
             names = [self.temporary(word, Name("", "", scalar(INT))) for word in ("start", "length")]

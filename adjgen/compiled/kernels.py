@@ -13,6 +13,7 @@ from adjgen.ir.statements import (
     Call,
     Comment,
     Function,
+    Loop,
     Parameter,
     Return,
     Stmt,
@@ -56,6 +57,11 @@ def as_kernel(
     args = [sources.get(name, name) for name in inputs]
     args += [op("keyword", Const("in_bounds"), in_bounds)] if in_bounds else []
     options = {"fastmath": REORDERING} if may_reorder and not any(map(_jumps, nodes_of(body))) else {}
+    spans = {stmt.over for stmt in statements_in(body) if isinstance(stmt, Loop)}
+    widths = [
+        n for n in inputs if n in sizes.lengths and n.role == "columns" and op("builtins.range", n) in spans
+    ]
+    options |= {"unrolled": op("list", *(Const(inputs.index(name)) for name in widths))} if widths else {}
     heading = (Comment("Reverse sweep", True),) if is_reverse else ()
     kernel = Function(
         name, tuple(map(Parameter, inputs)), (*heading, *body), decorator=op("support._compiled", **options)

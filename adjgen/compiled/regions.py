@@ -35,6 +35,8 @@ from adjgen.linearizer.program import Linearized
 from adjgen.reverser.control import changed_in_place
 from adjgen.rules.semantics import is_elementwise, type_of
 
+ALLOCATIONS = ("numpy.empty", "numpy.zeros", "support._stack")
+
 
 class Regions:
     def __init__(
@@ -65,7 +67,7 @@ class Regions:
         if (self.is_layered or not (in_loop or is_loop)) and self.is_faster_in_numpy(nodes):
             return ""
         # NumPy asks for huge pages, and Numba does not.
-        is_allocation = is_op(getattr(stmt, "value", None), "numpy.empty", "numpy.zeros", "support._copied")
+        is_allocation = is_op(getattr(stmt, "value", None), *ALLOCATIONS, "support._copied")
         is_heading = isinstance(stmt, Comment) and self.has_loops
         if not in_loop and (is_allocation or is_heading or stmt in self.sizes.definitions):
             return ""
@@ -154,7 +156,7 @@ def _obstacles_first(block: list[tuple[str | None, Stmt]]) -> list[tuple[str | N
     done: list[tuple[str | None, Stmt]] = []
     for reason, stmt in block:
         k = len(done)
-        if reason == "" and isinstance(stmt, Assign) and is_op(stmt.value, "numpy.empty", "numpy.zeros"):
+        if reason == "" and isinstance(stmt, Assign) and is_op(stmt.value, *ALLOCATIONS):
             own = set(names_in(stmt.target))
             while k and done[k - 1][0] is None:
                 inside = list(statements_in([done[k - 1][1]]))

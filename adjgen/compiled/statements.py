@@ -43,6 +43,7 @@ from adjgen.ir.statements import (
     statements_in,
 )
 from adjgen.ir.types import INT
+from adjgen.reverser.control import changed_in_place
 from adjgen.reverser.histories import allocation
 from adjgen.reverser.updates import owner
 from adjgen.rules.semantics import alias_sources, are_apart, index_kind, is_elementwise, reads, type_of
@@ -93,6 +94,8 @@ class StatementWriter(ArrayWriter):
             self.subject = hint_of(stmt.target) if isinstance(stmt, Assign) else "value"
             self.statement(stmt)
             changed = {name for inner in statements_in([stmt]) for name in rebound_by(inner)}
+            if any(n.type.is_discrete for inner in statements_in([stmt]) for n in changed_in_place(inner)):
+                self.computed_once = {}
             self.computed_once = {k: v for k, v in self.computed_once.items() if not changed & {*names_in(k)}}
             self.out[start:] = [
                 new.but(origin=stmt.origin) if not new.origin else new for new in self.out[start:]

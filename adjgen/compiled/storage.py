@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from functools import reduce
 
 from adjgen.analysis.program import reassigned
 from adjgen.analysis.state import CALLER, Classes
-from adjgen.ir.algebra import add
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, names_in, op, shaped_like
+from adjgen.ir.algebra import add, multiply
+from adjgen.ir.expressions import (
+    Const,
+    Expr,
+    Global,
+    Name,
+    Op,
+    is_op,
+    item,
+    names_in,
+    op,
+    root_of,
+    shaped_like,
+)
 from adjgen.ir.shapes import Axis, Size, sizes_of
 from adjgen.ir.statements import Assign, Block, Stmt, expressions_of, nodes_of, statements_in
 from adjgen.ir.types import INT, Type, some
 from adjgen.linearizer.program import Linearized
 from adjgen.reverser.control import changed_in_place
-from adjgen.reverser.histories import Layout, Site, allocation, exact_dtype, slot, trip_bounds
+from adjgen.reverser.histories import Layout, Site, allocation, exact_dtype, is_rebound, slot, trip_bounds
 from adjgen.rules.semantics import type_of
 
 MAX_STACKED_RANK = 3
@@ -146,7 +159,11 @@ class Preallocation:
         name = Name(name.id, name.role, some("array", 1, level := max(found.high, INT), level))
         push, pop = ("_push_array", f"_pop_{found.rank}d") if found.rank else ("_push", "_pop")
         restore = shaped_like(op("support." + pop, name), value)
-        start = allocation("numpy.zeros", [Const(64)], "float64" if dtype == "float64" else "int64")
+        start: Expr = allocation("numpy.zeros", [Const(64)], "float64" if dtype == "float64" else "int64")
+        array = root_of(content)
+        if found.rank and trips and isinstance(array, Name) and not is_rebound(array, site.loops):
+            # Pages that are never touched cost nothing, and growing does.
+            start = op("support._stack", multiply(op("attribute.size", array), reduce(multiply, trips)))
         return Layout(
             name,
             Assign(name, start),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -134,7 +134,16 @@ def walk(*roots: Expr) -> Iterator[Expr]:
 
 
 def names_in(*roots: Expr) -> list[Name]:
-    return list(dict.fromkeys(node for node in walk(*roots) if isinstance(node, Name)))
+    return list(dict.fromkeys(name for root in roots for name in _names(root)))
+
+
+def _names(expr: Expr) -> Iterable[Name]:
+    if not isinstance(expr, Op):
+        return (expr,) if isinstance(expr, Name) else ()
+    if "names" not in expr.memo:
+        expr.memo["names"] = [node for node in walk(expr) if isinstance(node, Name)]
+    found: list[Name] = expr.memo["names"]
+    return found
 
 
 def substitute(expr: Expr, replacements: Mapping[Expr, Expr]) -> Expr:

@@ -179,9 +179,12 @@ def _same_part(site: Site) -> Expr | None:
     """The array, or the slices of one, that is copied at each trip, if its shape never changes."""
     (part,) = operands_of(site.save.value, "method.copy") or (NONE,)
     array, index = operands_of(part, "[]") or (part, op("slice"))
-    rebound = {name for stmt in statements_in(site.loops) for name in rebound_by(stmt)}
     is_sliced = all(is_op(piece, "slice") for piece in index_parts(index)) and not names_in(index)
-    return part if isinstance(array, Name) and array not in rebound and is_sliced else None
+    return part if isinstance(array, Name) and not is_rebound(array, site.loops) and is_sliced else None
+
+
+def is_rebound(name: Name, block: Block) -> bool:
+    return any(name in rebound_by(stmt) for stmt in statements_in(block))
 
 
 def slot(site: Site, name: Name) -> Expr:

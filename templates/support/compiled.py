@@ -10,10 +10,11 @@ import numba
 import numpy as np
 
 
-def _compiled(**options):
+def _compiled(unrolled=(), **options):
     """Compile on the first call. The cache on disk is keyed by this file's content, so it is never stale.
 
     Where the sizes do not show that every index is `in_bounds`, a version that checks each one runs.
+    The arguments at the positions `unrolled` are lengths, which become constants if they are small.
     """
 
     def decorate(function):
@@ -35,6 +36,13 @@ def _compiled(**options):
             if in_bounds not in versions:
                 versions[in_bounds] = version(bool(in_bounds))
             try:
+                if any(2 <= args[k] <= 4 for k in unrolled) and hasattr(versions[in_bounds], "compile"):
+                    # Loops over the two or three coordinates of a point are much faster unrolled.
+                    signature = (
+                        numba.types.literal(a) if k in unrolled and a <= 4 else numba.typeof(a)
+                        for k, a in enumerate(args)
+                    )
+                    return versions[in_bounds].compile(tuple(signature))(*args)
                 return versions[in_bounds](*args)
             except numba.core.errors.NumbaError as error:
                 warnings.warn(
@@ -71,12 +79,21 @@ def _small(count):
     return np.empty(count)
 
 
-@numba.njit
+@numba.njit(inline="always")
 def _index(k, length):
     """`k`, checked as NumPy would, and counted from the start."""
     if not -length <= k < length:
         raise IndexError("an index is out of bounds")
     return max(k + length if k < 0 else k, 0)
+
+
+@numba.njit
+def _all_within(indices, length):
+    is_outside = False
+    for k in indices.flat:
+        is_outside |= (k < -length) | (k >= length)
+    if is_outside:
+        raise IndexError("an index is out of bounds")
 
 
 @numba.njit
@@ -106,6 +123,13 @@ def _wrapped(k, length):
 def _backwards(start, stop, step):
     """`reversed(range(start, stop, step))`."""
     return range(start + (len(range(start, stop, step)) - 1) * step, start - step, -step)
+
+
+def _stack(most):
+    """An empty stack, with room for what is expected at most, within reason."""
+    stack = np.empty(min(most, 2**26) + 64)
+    stack[0] = 0
+    return stack
 
 
 @numba.njit
