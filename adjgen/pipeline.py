@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import textwrap
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -79,7 +80,9 @@ class Compilation:
             for mode in self.options.modes
             if mode in ("adj", "tan") or e in scalars
         ]
-        about = "Derivatives of " + ", ".join(f"`{entry.name}`" for entry in entries) + "."
+        about = textwrap.fill(
+            "Derivatives of " + ", ".join(f"`{entry.name}`" for entry in entries) + ".", 100
+        )
         text = self.text([self.derivative(entry, mode) for entry, mode in wanted], about)
         paths = (
             module.path for name, module in self.loader.modules.items() if not name.startswith("adjgen.")

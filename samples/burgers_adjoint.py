@@ -79,27 +79,6 @@ def burgers_tan(u0, nu, dx, dt, steps, *, u0_dot=None, nu_dot=None):
 # Support functions
 
 
-def _zeros(like):
-    """Floating-point zeros in the shape of a number or an array."""
-    like = np.asarray(like) if isinstance(like, (list, tuple)) else 0.0 if like is None else like
-    if hasattr(like, "toarray"):  # the derivative of a sparse matrix is dense
-        return np.zeros(like.shape, np.result_type(like.dtype, 0.0))
-    dtype = np.result_type(like, 0.0)
-    return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
-
-
-def _unbroadcast(a, like):
-    """Sum `a` over the axes along which `like` was broadcast."""
-    if np.iscomplexobj(a) != np.iscomplexobj(like):
-        a = np.real(a) if np.iscomplexobj(a) else a + 0j
-    shape = np.shape(like)
-    if np.shape(a) == shape:
-        return a
-    extra = np.ndim(a) - len(shape)
-    axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
-    return np.sum(a, axis=axes).reshape(shape)[()]
-
-
 def _expect(**arguments):
     """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
     sizes, arrays = {}, []
@@ -193,12 +172,7 @@ def _apart(*others, **pairs):
 def _hats(*others, **pairs):
     """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
     _apart(*others, **pairs)
-    hats = [
-        _conjugated(_given(hat, value))
-        if isinstance(value, (np.ndarray, np.number, float, int))
-        else _each(lambda *pair: _conjugated(_given(*pair)), hat, value)
-        for value, hat in pairs.values()
-    ]
+    hats = [_conjugated(_given(hat, value)) for value, hat in pairs.values()]
     return hats if len(hats) > 1 else hats[0]
 
 
@@ -240,79 +214,11 @@ def _only_seed(hat, like):
     return _seed(hat, like)
 
 
-def _each(prepare, derivative, like):
-    """`prepare(derivative, like)` for each number and array in a container."""
-
-    def leaf(value, given):
-        if isinstance(value, (np.inexact, float, complex)) or (
-            isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
-        ):
-            return prepare(given, value)
-        if hasattr(value, "toarray") and given is not None:
-            return prepare(given.toarray() if hasattr(given, "toarray") else given, _zero_tree(value))
-        return _zero_tree(value) if given is None else given
-
-    return _mirrored(leaf, like, derivative)
-
-
 def _conjugated(hat):
     """The true adjoint, from the conjugate that the reverse sweep carries."""
     if np.iscomplexobj(hat):
         return np.conjugate(hat, out=hat) if isinstance(hat, np.ndarray) else np.conj(hat)
     return hat
-
-
-class _Items(list):
-    """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
-
-    _names = ()
-
-    def __init__(self, items=(), like=None):
-        super().__init__(items)
-        names = getattr(like, "_names" if isinstance(like, _Items) else "_fields", None) or _fields(like)
-        self.__dict__.update(_like=like, _names=list(names))
-
-    def _position(self, key):
-        if isinstance(key, str) and key not in self._names:
-            raise AttributeError(f"`{key}` has no derivative: it is not a stored field")
-        return self._names.index(key) if isinstance(key, str) else key
-
-    def __getitem__(self, key):
-        found = super().__getitem__(self._position(key))
-        return _Items(found) if isinstance(key, slice) else found
-
-    def __setitem__(self, key, value):
-        if isinstance(key, str) and key not in self._names:
-            self._names.append(key)
-            self.append(0)
-        super().__setitem__(self._position(key), value)
-
-    def __iadd__(self, other):
-        return _merged(self, other)
-
-    def __isub__(self, other):
-        return _merged(self, np.negative(other))
-
-    def copy(self):
-        twin = _Items(self)
-        vars(twin).update(vars(self), _names=list(self._names))
-        return twin
-
-    def __getattribute__(self, name):  # a field may be called `index` or `count`
-        is_field = name in super().__getattribute__("_names")
-        return self[name] if is_field else super().__getattribute__(name)
-
-    __setattr__ = __setitem__
-
-
-class _Entries(dict):
-    """The derivatives of a dict's values."""
-
-    def __iadd__(self, other):
-        return _merged(self, other)
-
-    def copy(self):
-        return _Entries(self)
 
 
 def _fields(value):
@@ -323,66 +229,3 @@ def _fields(value):
     slots = getattr(value, "__slots__", ())
     names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])
     return {name: getattr(value, name, None) for name in names}
-
-
-def _mirrored(leaf, like, other=None, seen=None):
-    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add."""
-    seen = {} if seen is None else seen
-    if id(like) in seen:
-        return seen[id(like)]
-
-    def child(item, key):
-        if other is None or isinstance(other, dict):
-            return _mirrored(leaf, item, other and other.get(key), seen)
-        return _mirrored(leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen)
-
-    if isinstance(like, dict):
-        found = _Entries({key: child(item, key) for key, item in like.items()})
-    elif isinstance(like, (list, tuple)):
-        if other is not None and len(other) != len(like):
-            raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
-        found = _Items([child(item, key) for key, item in enumerate(like)], like)
-    elif fields := _fields(like):
-        seen[id(like)] = None  # it may refer to itself
-        found = _Items([child(item, key) for key, item in fields.items()], like)
-    else:
-        return leaf(like, other)
-    return found
-
-
-def _zero_tree(like):
-    """Zeros in the structure of `like`. An integer's stays the integer 0 until something is added."""
-
-    def zeros(leaf, _):
-        if isinstance(leaf, (np.ndarray, np.inexact, float, complex)):
-            return _zeros(leaf)
-        leaf = leaf.U if hasattr(leaf, "perm_r") else leaf  # SuperLU stands for its matrix
-        return np.zeros(leaf.shape, np.result_type(leaf.dtype, 0.0)) if hasattr(leaf, "toarray") else 0
-
-    return _mirrored(zeros, like)
-
-
-def _merged(old, new):
-    """`old + new`, in place where possible. What they share is already counted."""
-    if isinstance(old, np.ndarray):
-        if isinstance(new, list) and old.ndim > 1:  # its rows, which may be views
-            for key, row in enumerate(new):
-                _merged(old[key], row)
-        elif new is not None and not (isinstance(new, np.ndarray) and np.may_share_memory(old, new)):
-            old += new if np.ndim(new) <= old.ndim and np.iscomplexobj(old) else _unbroadcast(new, old)
-    elif isinstance(old, dict):
-        for key in old if isinstance(new, dict) and new is not old else ():
-            old[key] = _merged(old[key], new.get(key))
-    elif isinstance(old, list):
-        if (
-            isinstance(old, _Items)
-            and old._names
-            and not isinstance(old._like, tuple)
-            and isinstance(new, (np.ndarray, float))
-        ):
-            raise TypeError("an object is used as an array: annotate it with its class")
-        for key in range(len(old)) if new is not old and new is not None else ():
-            old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
-    elif new is not None and not isinstance(old, str):
-        return new if old is None else old + new
-    return old

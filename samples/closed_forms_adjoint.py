@@ -35,7 +35,7 @@ def solve_misfit_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
 def mode_energy_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
     """Adjoint of `mode_energy`: the hats of `a`, `b`."""
     a = _expect(a=(a, "float64[a_1, a_1]"))
-    a_hat, b_hat = _hats(a=(a, a_hat), b=(b, b_hat))
+    a_hat, b_hat = _nested_hats(a=(a, a_hat), b=(b, b_hat))
 
     # Forward sweep
     # values, vectors = np.linalg.eigh(0.5 * (a + a.T))
@@ -181,6 +181,13 @@ def _apart(*others, **pairs):
 
 def _hats(*others, **pairs):
     """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
+    _apart(*others, **pairs)
+    hats = [_conjugated(_given(hat, value)) for value, hat in pairs.values()]
+    return hats if len(hats) > 1 else hats[0]
+
+
+def _nested_hats(*others, **pairs):
+    """`_hats`, where some values may be containers."""
     _apart(*others, **pairs)
     hats = [
         _conjugated(_given(hat, value))

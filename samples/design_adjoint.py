@@ -158,7 +158,7 @@ def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, h
     """Adjoint of `_reactor_residual_implicit`: the hats of `state`, `heat`."""
     heat = _expect(state=(state, "plain data"), heat=(heat, "number[...]"))
     _need_seed(return_hat=return_hat)
-    state_hat, heat_hat = _hats(state=(state, state_hat), heat=(heat, heat_hat))
+    state_hat, heat_hat = _nested_hats(state=(state, state_hat), heat=(heat, heat_hat))
 
     # Forward sweep
     # temperature, product = state
@@ -730,6 +730,13 @@ def _apart(*others, **pairs):
 
 def _hats(*others, **pairs):
     """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
+    _apart(*others, **pairs)
+    hats = [_conjugated(_given(hat, value)) for value, hat in pairs.values()]
+    return hats if len(hats) > 1 else hats[0]
+
+
+def _nested_hats(*others, **pairs):
+    """`_hats`, where some values may be containers."""
     _apart(*others, **pairs)
     hats = [
         _conjugated(_given(hat, value))

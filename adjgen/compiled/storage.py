@@ -108,7 +108,9 @@ class Entanglement:
     def __contains__(self, name: Name) -> bool:
         if name.role.endswith("hat"):  # unlike a dot, it is a view only if it is a shadow
             return name.id in self.shadows and name.role == "hat"
-        return name.id in self.values and name.role.partition("_")[0] in ("", "dot", "old", "start", "given")
+        return name.id in self.values and (
+            name.role in ("", "dot", "start", "given") or "old" in name.role.split("_")
+        )
 
 
 def is_layered(block: Block) -> bool:

@@ -36,6 +36,7 @@ ACTING = (
     "support._assigned",
     "support._reverted",
     "support._hats",
+    "support._nested_hats",
     "support._unit",
 )
 

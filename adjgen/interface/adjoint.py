@@ -93,7 +93,8 @@ class AdjointEntry:
             yield from (Assign(p.derived("given"), p.hat) for p in replaced)
         if started := [p for p in self.keywords if p not in replaced]:
             hats = [p.hat if p in self.direct else p.derived("given") for p in started]
-            call = with_derivatives("_hats", self.entry, [p.hat for p in started])
+            helper = "_hats" if all(p.type.is_numeric for p in started) else "_nested_hats"
+            call = with_derivatives(helper, self.entry, [p.hat for p in started])
             yield Assign(op("tuple", *hats) if hats[1:] else hats[0], call)
         for p in self.function.names:
             if p.id in self.written & changed:

@@ -62,7 +62,7 @@ def _of_global(found: Global, doubtful: set[Global | None]) -> str:
     if found.type.is_numeric:
         return _spec(found.type, None, Counter())
     if found in doubtful:
-        return "number[...]"
+        return "operand number[...]"
     return found.type.kind if found.type.kind == "sparse" or found.type.is_container else ""
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import count
 from keyword import iskeyword
 from typing import Any, Self
@@ -216,15 +216,10 @@ def statements_in(block: Iterable[Stmt]) -> Iterator[Stmt]:
             yield from statements_in(inner)
 
 
-@cache
-def _expression_fields(kind: Any) -> list[str]:
-    return [name for name in EXPRESSION_FIELDS if name in kind.__dataclass_fields__]
-
-
 def expressions_of(stmt: Stmt) -> Iterator[Expr]:
     """The statement's own expressions, targets included, without those of its blocks."""
-    for name in _expression_fields(type(stmt)):
-        if (found := getattr(stmt, name)) is not None:
+    for name in EXPRESSION_FIELDS:
+        if (found := getattr(stmt, name, None)) is not None:
             yield from found if isinstance(found, tuple) else (found,)
 
 
@@ -235,9 +230,7 @@ def nodes_of(block: Iterable[Stmt]) -> list[Expr]:
 
 def map_expressions(stmt: Stmt, change: Callable[[Expr], Expr]) -> Stmt:
     """The statement with `change` applied to each of its own expressions."""
-    found = {
-        name: value for name in _expression_fields(type(stmt)) if (value := getattr(stmt, name)) is not None
-    }
+    found = {name: value for name in EXPRESSION_FIELDS if (value := getattr(stmt, name, None)) is not None}
     return stmt.but(
         **{k: tuple(map(change, v)) if isinstance(v, tuple) else change(v) for k, v in found.items()}
     )

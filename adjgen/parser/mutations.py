@@ -45,7 +45,7 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
             scope.emit(Assign(old, Const(0.0), "*"))
             scope.emit(Assign(old, new, "+"))
             return old
-        case "support._hats", _:
+        case "support._hats" | "support._nested_hats", _:
             pairs = (operands_of(pair, "tuple") or () for pair in options.values())
             hats = [op("support._conjugated", op("support._given", *reversed(pair))) for pair in pairs]
             return op("tuple", *hats) if hats[1:] else hats[0]

@@ -81,7 +81,9 @@ class Linker:
         value = assignment.value if assignment else None
         if isinstance(value, Definition):
             rule = RULES.get("support." + name)
-            if module.is_generated and ((rule and not rule.first_order) or name in ("_assigned", "_hats")):
+            if module.is_generated and (
+                (rule and not rule.first_order) or name in ("_assigned", "_hats", "_nested_hats")
+            ):
                 return Global("support", name)
             if module.is_generated and name in STRUCTURAL:
                 return variable

@@ -42,6 +42,7 @@ class Checkpointing(Reversal):
     ) -> None:
         super().__init__(shadows, classes, fresh)
         self.problems, self.choice = problems, choice
+        self.depth = 0  # of the checkpointed loops around the statement in hand
 
     def loop(self, stmt: Loop) -> None:
         if not stmt.snapshots or not any(isinstance(inner, Adjoint) for inner in statements_in(stmt.body)):
@@ -112,9 +113,13 @@ class Checkpointing(Reversal):
             )
 
         needs, loops, self.needs, self.loops = self.needs, self.loops, set(), []
+        self.depth += 1
         sweeps = self.block(stmt.body)
+        self.depth -= 1
         self.needs, self.loops = needs, loops
-        forward, reverse, _ = lay_out(tuple(sweeps.forward), sweeps.reversed, self.choice(), prefix="step_")
+        forward, reverse, _ = lay_out(
+            tuple(sweeps.forward), sweeps.reversed, self.choice(), prefix="sub" * self.depth + "step_"
+        )
         again = Loop(trip, op("builtins.range", first, last), (offer, *counter_at(trip), *_silent(plain)))
         nearest = Assign(op("tuple", first, state), op("method.nearest", store, last))
         rerun = (again, *counter_at(last), *_silent(forward))

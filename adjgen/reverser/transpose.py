@@ -13,6 +13,7 @@ from adjgen.ir.expressions import (
     Op,
     is_op,
     item,
+    number,
     op,
     operands_of,
     shaped_like,
@@ -168,6 +169,8 @@ class Transposer:
         )
         for name in _linear_parameters(call):
             operand, share = primal_of(call[name]), _taken_apart(self.transposed(call, name, hat))
+            if number(share) == 0:
+                continue
             if call.rule.broadcasts and not type_of(operand).spans(type_of(share)):
                 share, dtype = op("support._unbroadcast", share, self.like(operand)), type_of(operand)
             model = operand

@@ -127,16 +127,21 @@ class Updates:
             self.out.append(Assign(place, copied(value) if alias_sources(value) and not may_take else value))
         else:
             self.create(name)
-            self.out.append(self.accumulation(place, value))
+            self.out.append(self.accumulation(place, value, contribution.is_partial))
         self.note(name, contribution.is_sparse)
 
-    def accumulation(self, place: Expr, value: Expr) -> Stmt:
+    def accumulation(self, place: Expr, value: Expr, is_partial: bool) -> Stmt:
         parts = operands_of(place, "[]")
         if parts and index_kind(parts[1]) == "any" and type_of(parts[0]).kind != "dict":
             if type_of(parts[0]).is_numeric:
                 return Assign(place, value, "at")
             return Do(op("support._merge_at", *parts, value))
-        if isinstance(value, Op) and value.op == "support._unbroadcast" and type_of(place).is_numeric:
+        if (
+            isinstance(value, Op)
+            and value.op == "support._unbroadcast"
+            and type_of(place).is_numeric
+            and not is_partial
+        ):
             value = op(value.op, value.args[0], place)  # the hat has the shape, so the value need not be kept
         negative, positive = unsigned(value)
         if isinstance(value, Op) and value.op in ("support._unbroadcast", "numpy.sum"):

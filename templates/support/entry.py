@@ -111,6 +111,13 @@ def _apart(*others, **pairs):
 def _hats(*others, **pairs):
     """The hat to accumulate into, for each `name=(value, hat)`. The reverse sweep carries conjugates."""
     _apart(*others, **pairs)
+    hats = [_conjugated(_given(hat, value)) for value, hat in pairs.values()]
+    return hats if len(hats) > 1 else hats[0]
+
+
+def _nested_hats(*others, **pairs):
+    """`_hats`, where some values may be containers."""
+    _apart(*others, **pairs)
     hats = [
         _conjugated(_given(hat, value))
         if isinstance(value, (np.ndarray, np.number, float, int))

@@ -106,7 +106,7 @@ def test_ruff_finds_nothing_and_no_arithmetic_is_idle(backend):
             "-",
         ]
         assert (
-            subprocess.run(command, input=text, text=True, capture_output=True).stdout
+            subprocess.run(command, input=text, cwd=CASES, text=True, capture_output=True).stdout
             == "All checks passed!\n"
         )
         code = re.sub("#.*", "", text.partition("# Support functions")[0])
