@@ -14,6 +14,7 @@ from itertools import count
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
+from adjgen.analysis.resizing import length_checks
 from adjgen.analysis.rewrites import simpler, stores_into_array
 from adjgen.analysis.state import CALLER, Classes, State
 from adjgen.ir.expressions import (
@@ -311,7 +312,11 @@ class Inference:
         over = over if counter else typed(stmt.over, head)
         done = stmt.but(counter=counter, over=over, body=body, until=until, live=frozenset(map(Name, live)))
         self.found.call_facts[done] = first
-        return (*_activations(entry, head), done)
+        before, checks = length_checks(stmt.over, body, head, self.fresh)
+        if checks:
+            before = self.block(before, live_before(checks, after))
+            checks = self.block(checks, after)
+        return (*_activations(entry, head), *before, done, *checks)
 
 
 def _counter(loop: Loop, over: Expr) -> Type:

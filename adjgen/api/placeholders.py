@@ -30,6 +30,8 @@ def placeholder(name: str, value: Any) -> str:
         return f"{name} = _numpy.zeros({value.shape}, dtype=_numpy.{value.dtype.name})"
     if isinstance(value, np.number):
         return f"{name} = _numpy.{value.dtype.name}(0)"
+    if type(value) in (list, tuple):
+        return f"{name} = {kind}(_unknown)"
     return f"{name} = {LITERALS.get(type(value), '_unknown')}"
 
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from adjgen.ir.expressions import NONE, Const, Expr, Name, is_op, op, operands_of
-from adjgen.ir.statements import Assign, Block, Do, If, Return, Stmt, blocks_of, map_blocks
-from adjgen.parser.syntax import Each, Jump
+from adjgen.ir.statements import Assign, Block, Do, If, Return, Stmt, blocks_of, map_blocks, statements_in
+from adjgen.parser.syntax import Each, Jump, Outer
 
 Flags = dict[str, tuple[Name, ...]]  # the flags that each kind of exit must raise
 
@@ -53,12 +53,20 @@ def structured(body: Block, fresh: Callable[[str], Name]) -> tuple[Block, tuple[
     is_tuple = len({len(row) for row in rows}) == 1 and all(
         row and not any(is_op(v, "star") for v in row) for row in rows
     )
+    # The new value of a nonlocal variable is a result of its own.
+    outer = {name for stmt in statements_in(body) if isinstance(stmt, Outer) for name in stmt.names}
     results: list[Name] = []
     for k, column in enumerate(
         zip(*rows) if is_tuple else [values] if any(v != NONE for v in values) else []
     ):
-        if isinstance(column[0], Name) and len(set(column)) == 1 and column[0] not in results:
-            results.append(column[0])
+        first = column[0]
+        if (
+            isinstance(first, Name)
+            and set(column) == {first}
+            and first not in results
+            and first.id not in outer
+        ):
+            results.append(first)
         else:
             results.append(fresh(f"result_{k}" if is_tuple else "result"))
     pass_ = _Structure(tuple(results), is_tuple, fresh)

@@ -26,6 +26,7 @@ from adjgen.ir.expressions import (
 from adjgen.ir.statements import Assign, Block, map_expressions, nodes_of, rewrite, statements_in
 from adjgen.ir.template import build
 from adjgen.parser.scope import Scope
+from adjgen.parser.statics import CannotRead
 from adjgen.parser.syntax import Definition, Each, assigned_in
 from adjgen.rules.semantics import has_effect
 
@@ -162,6 +163,20 @@ class Iteration:
         else:
             items = self.fixed(source, hint)
         return Sequence(op("support._length", items), lambda k: op("nth", items, k))
+
+
+def refuse_resizing(length: Expr, body: Block) -> None:
+    """The number of trips is fixed when a loop starts, where Python would follow a list that grows."""
+    methods = [f"attribute.{name}" for name in "append extend pop insert remove clear".split()]
+    resized = [node.args[0] for node in nodes_of(body) if isinstance(node, Op) and node.op in methods]
+    deleted = (s.target for s in statements_in(body) if isinstance(s, Assign) and s.op == "del")
+    resized += [target.args[0] for target in deleted if isinstance(target, Op)]
+    for node in walk(length):
+        match node:
+            case Op("support._length", (Name() as items,)) if items in resized:
+                raise CannotRead(
+                    f"`{items.id}` changes length while it is looped over", "loop over a copy, or use `while`"
+                )
 
 
 def as_range(source: Expr) -> Expr | None:

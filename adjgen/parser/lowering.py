@@ -36,6 +36,7 @@ from adjgen.parser.iteration import (
     LAZY_SOURCES,
     Iteration,
     as_range,
+    refuse_resizing,
     unrolled,
     without_progress_bar,
     written_out,
@@ -355,10 +356,6 @@ class Lowering(Sugar):
             self.statics.pop(target.id, None)
             self.emit(Loop(target, over, self.block(stmt.body), stmt.until, stmt.snapshots))
             return
-        if isinstance(source, Name) and any(_resizes(s, source) for s in statements_in(stmt.body)):
-            raise CannotRead(
-                f"`{source.id}` changes length while it is looped over", "loop over a copy, or use `while`"
-            )
         counter = self.temporary(f"{hint_of(target)}_index")
         if over is None:
             keys = {
@@ -367,6 +364,7 @@ class Lowering(Sugar):
                 if isinstance(n, Op) and n.op == "[]" and isinstance(n.args[1], Name)
             }
             items = Iteration(self, changed, keys).sequence(source, target)
+            refuse_resizing(items.length, stmt.body)
             first = (operands_of(target, "tuple") or (NONE,))[0]
             counts = is_op(source, "builtins.enumerate") and len(getattr(source, "operands", ())) == 1
             if counts and isinstance(first, Name) and assigned_in((stmt,)).count(first.id) == 1:
@@ -409,25 +407,3 @@ def _is_read_first(name: str, body: Block) -> bool:
 def _rebound_by(node: Expr) -> set[str]:
     definition = getattr(node, "definition", None)
     return definition.declared("nonlocal") if isinstance(definition, Definition) else set()
-
-
-def _resizes(stmt: Stmt, name: Name) -> bool:
-    match stmt:
-        case Do(
-            Op(
-                "call",
-                (
-                    Op(
-                        "attribute.append"
-                        | "attribute.extend"
-                        | "attribute.pop"
-                        | "attribute.insert"
-                        | "attribute.remove",
-                        (owner,),
-                    ),
-                    *_,
-                ),
-            )
-        ):
-            return owner == name
-    return isinstance(stmt, Assign) and stmt.op == "del" and root_of(stmt.target) == name

@@ -101,3 +101,15 @@ def test_float32_stays_float32(declarations):
     with compiled(source, "f", declarations=declarations) as (_, generated, _):
         assert generated.f_adj(x, return_hat=x)["x"].dtype == np.float32
         assert generated.f_tan(x, x_dot=x)[1].dtype == np.float32
+
+
+@pytest.mark.parametrize("growth", ["work += [v * v]", "grow(work, v)", "alias.append(v * v)"])
+def test_a_list_keeps_its_length_while_it_is_looped_over(growth):
+    source = (
+        "def grow(items, v): items.append(v * v)\n"
+        "def f(x):\n    alias = work = [x]\n    for v in work:\n"
+        f"        if v > 0.1: {growth}\n    return sum(work)"
+    )
+    assert adjoint(source, 0.05, return_hat=1.0)["x"] == 1.0
+    with pytest.raises(AssertionError, match="changed length while it was looped over"):
+        adjoint(source, 0.8, return_hat=1.0)

@@ -33,6 +33,12 @@ def f(x):
         items.append(item)
     return items
 
+def f(x):
+    items = [x, x]
+    for k, item in enumerate(items):  # `items` changes length while it is looped over
+        x = k * items.pop()
+    return x
+
 def states(x):
     for _ in range(3):
         x *= x
