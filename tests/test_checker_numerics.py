@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from adjgen.checker.linearization import Linearization
-from adjgen.checker.suite import run_tests, tests_of as all_tests
+from adjgen.checker.suite import run_tests
+from adjgen.checker.suite import tests_of as all_tests
 
 X = np.array([0.3, 0.7, 1.1, 1.9])
 SINGLE = X.astype(np.float32)

@@ -201,15 +201,22 @@ class Lowering(Sugar):
             and any(map(may_write, statements_in(steps)))
             and operator not in ("append", "del")
         ):
-            old = self.held(
-                place, f"{hint_of(place)}_before"
-            )  # Python reads the element before it makes the call
+            # Python finds the element, and reads it, before it makes the call.
+            place = self.pinned(place)
+            old = self.held(place, f"{hint_of(place)}_before")
             self.out += steps
             self.emit(Assign(old, amount, operator))
             self.emit(Assign(place, old))
         else:
             self.out += steps
             self.emit(Assign(place, amount, operator))
+
+    def pinned(self, place: Expr) -> Expr:
+        """`place`, with its subscripts computed now."""
+        if isinstance(place, Op) and place.op in ("[]", "tuple", "slice"):
+            return op(place.op, *map(self.pinned, place.args))
+        is_computed = isinstance(place, Op) and place.op != "field" and bool(names_in(place))
+        return self.held(place, "index") if is_computed else place
 
     def redirected(self, target: Expr, value: Expr) -> bool:
         """Let the last call put its result straight into the user's variable."""
