@@ -336,7 +336,6 @@ def _misfit_grad_reverse_p(
     _all_within(columns, speed_columns)
     total_part = np.empty(rows_len)
     _same_length(total_part.shape[0], observed_columns)
-    _same_length(rows_len, columns_len)
     for i in range(rows_len):
         total_part[i] = pressure[rows[i], columns[i]]
         pressure_hat[rows[i], columns[i]] += 2 * (total_part[i] - observed[t, i]) * (0.5 * total_hat)

@@ -13,6 +13,7 @@ from itertools import count
 
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
+from adjgen.analysis.laziness import Uses, mark, note_rebinding, note_write
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.analysis.resizing import length_checks
 from adjgen.analysis.rewrites import simpler, stores_into_array
@@ -102,7 +103,13 @@ class Inference:
         done: list[Stmt] = []
         for stmt, live in zip(block, reversed(lives)):
             self.live, self.fresh.origin = live, stmt.origin
-            done += (new if new.origin else new.but(origin=stmt.origin) for new in self.statement(stmt))
+            if isinstance(stmt, Assign) and isinstance(stmt.value, Op) and stmt.value.op == "lazy":
+                mark(self.state, stmt.value, [other for other in done if other.origin is stmt.origin])
+            else:
+                uses = Uses(self.state, stmt)
+                uses.start(self.state)
+                steps = (*uses.refusals(), *self.statement(stmt), *uses.finish(self.state))
+                done += (new if new.origin else new.but(origin=stmt.origin) for new in steps)
             self.state.keep(live)
         self.state.keep(after)
         return tuple(done)
@@ -164,6 +171,7 @@ class Inference:
         if new.is_scalar and new.high <= INT and not new.size:
             new = new.but(size=Size(object()))
         self.state.bind(name.id, activated(new, True) if name.id in self.shadows else new, shared)
+        note_rebinding(self.state, name.id)
         if self.state[name.id].active:
             self.found.active.add(name.id)
         return self.state.name(name)
@@ -178,6 +186,7 @@ class Inference:
         if old.type.is_scalar:
             return (stmt.but(target=self.bind(old, new), before=old.type),)
         before = self.change(stmt, old, is_active(stmt.value))
+        note_rebinding(self.state, old.id)
         if old.type.kind != "array":
             current = self.state[old.id]
             self.state[old.id] = activated(new, current.active).but(aliases=current.aliases)
@@ -233,6 +242,7 @@ class Inference:
         return () if current.active else (Activate(self.state.name(name)),)
 
     def write(self, name: str, in_array: bool = True, is_passive: bool = False) -> None:
+        note_write(self.state, name)
         others = frozenset(
             other for other in self.state.seeing(name) if in_array or not self.state[other].is_numeric
         )
@@ -253,6 +263,7 @@ class Inference:
             )
         self.found.classes.merge(name.id for name in values if not name.type.is_discrete)
         for name in values:
+            note_rebinding(self.state, name.id)
             self.state[name.id] = (
                 activated(self.state.get(name.id, name.type), True)
                 if name in sleeping

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from adjgen.analysis.directives import stand_in
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.inference import Inference
+from adjgen.analysis.laziness import TAGS
 from adjgen.analysis.liveness import live_before
 from adjgen.analysis.signatures import Translation
 from adjgen.analysis.state import CALLER, Classes, State
@@ -248,9 +249,10 @@ class Analyser:
             result.id: frozenset([target.id]) for result, target in zip(callee.function.results, stmt.targets)
         }
         for target, result in zip(stmt.targets, callee.results):
+            pending = (result.pending & TAGS).union(*(outside.get(name, ()) for name in result.pending))
             run.bind(
                 target,
-                translation.back(result) if result != NOTHING else result,
+                translation.back(result).but(pending=pending) if result != NOTHING else result,
                 sharing=[n for a in result.aliases for n in outside.get(a, ())],
             )
         run.found.has_effects |= callee.has_effects

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
+from adjgen.analysis.laziness import TAGS
 from adjgen.ir.shapes import (
     Axis,
     Extent,
@@ -65,6 +66,7 @@ class Translation:
             kind=t.kind if self.keep_relations or t.value is not None else "unknown",
             least=None,
             is_private=False,
+            pending=t.pending & TAGS,
             aliases=frozenset(),
         )
 

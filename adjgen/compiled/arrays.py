@@ -16,6 +16,7 @@ from adjgen.ir.expressions import (
     Expr,
     Name,
     Op,
+    hint_of,
     index_parts,
     is_op,
     number,
@@ -157,6 +158,8 @@ class ArrayWriter(ElementReader):
             return self.product(node)
         if node.op == "numpy.linalg.norm" and len(node.operands) == 1 and type_of(node.args[0]).is_real:
             return self.read(build("np.sqrt(np.sum(x * x))", x=node.args[0]))
+        if node.op in ("support._zeros", "support._shadow") and type_of(node.args[0]).optional:
+            raise CannotCompile(f"`{hint_of(node.args[0])}` may be None")
         if (is_numpy or node.op in ("support._zeros", "support._shadow")) and (
             found := self.filled(node, word)
         ):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import permutations
 from typing import NamedTuple
 
 from adjgen.compiled.bounds import Bounds
@@ -196,6 +197,8 @@ class ElementReader:
                 return self.combined(
                     [self.read(first)], lambda a: op("builtins." + name.removesuffix("64"), a)
                 )
+        if node.op == "/" and not type_of(node).is_real:  # Numba's operator would raise on a zero
+            return self.combined(list(map(self.read, node.args)), lambda *a: Op("numpy.true_divide", a))
         if is_native(node):
             return self.combined(
                 [self.operand(arg, type_of(node).rank) for arg in node.args],
@@ -273,8 +276,10 @@ class ElementReader:
         return first
 
     def same(self, a: Dimension, b: Dimension) -> None:
-        if a.size != b.size and a.length != b.length:
-            self.out.append(Do(op("support._same_length", a.length, b.length)))
+        check, mirrored = (op("support._same_length", *two) for two in permutations([a.length, b.length]))
+        if a.size != b.size and a.length != b.length and check not in self.computed_once:
+            self.out.append(Do(check))
+            self.computed_once |= {} if _reads_elements(check) else {check: NONE, mirrored: NONE}
 
     def indexed(self, base: Elements, parts: list[Expr], node: Op) -> Elements:
         missing = [WHOLE] * (len(base.axes) - sum(part not in (NONE, ELLIPSIS) for part in parts))

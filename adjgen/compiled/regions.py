@@ -24,6 +24,7 @@ from adjgen.ir.statements import (
     Stmt,
     Temporaries,
     With,
+    blocks_of,
     expressions_of,
     map_blocks,
     nodes_of,
@@ -73,6 +74,8 @@ class Regions:
             return ""
         if changing := next((n for n in nodes if isinstance(n, Name) and n in self.changes_rank), None):
             return f"the rank of `{changing.id}` changes"
+        if widened := _widened_array(stmt, nodes):
+            return f"the dtype of `{widened.id}` changes"
         try:
             StatementWriter((stmt,), self.sizes, self.entangled, self.shapes).block((stmt,))
         except CannotCompile as reason:
@@ -106,6 +109,7 @@ class Regions:
                 position += 1
                 if isinstance(stmt, Comment) and stmt.is_heading:
                     self.part = stmt.text.split()[0].lower()
+                is_at_fault = _widened_array(stmt, nodes_of([stmt])) if blocks_of(stmt) else in_loop
                 if isinstance(stmt, If | Loop | With):
                     live = live_before(block[position:], after)
                     live = (
@@ -113,9 +117,9 @@ class Regions:
                         if isinstance(stmt, Loop)
                         else live
                     )
-                    is_repeated = in_loop or isinstance(stmt, Loop)
-                    stmt = map_blocks(stmt, partial(self.block, after=live, in_loop=is_repeated))
-                elif reason and in_loop and stmt.origin:
+                    in_any_loop = in_loop or isinstance(stmt, Loop)
+                    stmt = map_blocks(stmt, partial(self.block, after=live, in_loop=in_any_loop))
+                if reason and stmt.origin and is_at_fault:
                     self.left.setdefault(stmt.origin.quote, reason)
                 done.append(stmt)
         return tuple(done)
@@ -149,6 +153,18 @@ class Regions:
         )
         self.kernels.append(kernel)
         return calling
+
+
+def _widened_array(stmt: Stmt, nodes: list[Expr]) -> Name | None:
+    """An array that a loop finds with one dtype, integers say, and binds anew with a wider one."""
+    bound = {
+        name: name.type.low
+        for inner in statements_in(stmt.body if isinstance(stmt, Loop) else ())
+        for name in rebound_by(inner)
+        if name.type.rank
+    }
+    read = (node for node in nodes if isinstance(node, Name) and node in bound)
+    return next((name for name in read if name.type.low < min(name.type.high, bound[name])), None)
 
 
 def _obstacles_first(block: list[tuple[str | None, Stmt]]) -> list[tuple[str | None, Stmt]]:

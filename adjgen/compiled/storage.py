@@ -136,6 +136,8 @@ class Preallocation:
         )
         if dtype is None or found.rank is None or is_reference or (found.rank == 0 and not found.is_scalar):
             return None
+        if is_op(value, "support._outline") and any(name.type.optional for name in names_in(value)):
+            return None
         content = (
             value.args[0]
             if isinstance(value, Op) and value.op in ("method.copy", "support._copied")

@@ -44,6 +44,7 @@ class Type:
     active: bool = False  # depends differentiably on a parameter in --wrt
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     is_private: bool = False  # a container that no other variable is, or holds
+    pending: frozenset[str] = frozenset()  # of a list that stands for an iterator: see `analysis.laziness`
     aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
 
     def but(self, **changes: Any) -> Type:
@@ -173,6 +174,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.active or b.active,
         a.flat and b.flat,
         a.is_private and b.is_private,
+        a.pending | b.pending,
     )
 
 

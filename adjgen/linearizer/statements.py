@@ -219,7 +219,8 @@ class Linearizer:
             return []
         for parameter in call.differentiable():
             operand = call[parameter]
-            is_chain = value.op not in HOLDERS and all(s.type.is_numeric for s in alias_sources(operand))  # type: ignore[attr-defined]
+            arrays = all(type_of(part).is_numeric for part in (operand, *alias_sources(operand)))
+            is_chain = arrays and not is_op(value, *HOLDERS)
             if isinstance(operand, Op) and not is_chain and not type_of(operand).is_discrete:
                 part, steps = self.named(operand, f"{root.id}_{hint_of(operand)}", is_shadowed=True)
                 return [*steps, *self.assignment(stmt.but(value=call.replacing({parameter: part})))]

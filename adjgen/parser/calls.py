@@ -178,6 +178,9 @@ class Calls(Scope):
             callee = self.resolve(head)
         return self.invoke(self.eager(callee, node), *self.arguments([], rest, node.keywords))
 
+    def kept(self, value: Expr) -> Expr:
+        raise NotImplementedError
+
     def eager(self, callee: Expr, call: Op) -> Expr:
         """A generator function as one that returns a list, where its items are all asked for at once."""
         match callee:
@@ -247,11 +250,7 @@ class Calls(Scope):
         if path in COMPILERS and args:
             return args[0]
         if path == "functools.partial":
-            kept = Op("partial", tuple(args), keywords)
-            return map_leaves(
-                kept,
-                lambda leaf: leaf if isinstance(leaf, Const) else self.held(leaf, f"{hint_of(leaf)}_bound"),
-            )
+            return Op("partial", tuple(args), keywords).map(self.bound_now)
         if path in COMPOSITES and path not in RULES and not self.is_passive and "out" not in dict(keywords):
             try:
                 plain = [arg if is_callable(arg) else self.reified(arg) for arg in args]
@@ -266,6 +265,11 @@ class Calls(Scope):
         if (stored := as_store(node, self)) is not None:
             return stored
         return node
+
+    def bound_now(self, value: Expr) -> Expr:
+        """An argument of `partial`. A closure goes on seeing its variables change."""
+        is_fixed = isinstance(value, Const) or is_static(value)
+        return value if is_fixed else self.held(value, f"{hint_of(value)}_bound")
 
     def solved(self, call: Op, events: Expr | None) -> Expr:
         """The library's own result, to which the solver's composite attaches a derivative."""
@@ -346,6 +350,7 @@ class Calls(Scope):
         definition = code.definition
         assert isinstance(definition, Definition)
         passed, closure = self.bind(definition.name, definition.parameters, args, keywords), dict(captured)
+        passed = {name: self.kept(value) for name, value in passed.items()}
         given = {
             p.name.id: passed.get(p.name.id) or closure.get("=" + p.name.id) or self.program.default(code, p)
             for p in definition.parameters

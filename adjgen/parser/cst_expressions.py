@@ -10,7 +10,7 @@ from functools import reduce
 
 import libcst as cst
 
-from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, op
+from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, op, walk
 from adjgen.parser.syntax import Unreadable
 
 SYMBOLS = {
@@ -36,6 +36,10 @@ def _literal(text: str) -> Const:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return Const(ast.literal_eval(text))
+
+
+def _has_call(expr: Expr) -> bool:
+    return any(is_op(node, "call", ":=") for node in walk(expr))
 
 
 class ExpressionReader:
@@ -67,7 +71,8 @@ class ExpressionReader:
                 return op(name, operand)
             case cst.Comparison():
                 sides = [self.expr(node.left), *(self.expr(c.comparator) for c in node.comparisons)]
-                tests = [op(symbol(c.operator), a, b) for c, a, b in zip(node.comparisons, sides, sides[1:])]
+                lefts = [sides[0], *(op("again", s) if _has_call(s) else s for s in sides[1:])]
+                tests = [op(symbol(c.operator), a, b) for c, a, b in zip(node.comparisons, lefts, sides[1:])]
                 return reduce(lambda a, b: op("and", a, b), tests)
             case cst.IfExp():
                 return op("if", self.expr(node.test), self.expr(node.body), self.expr(node.orelse))

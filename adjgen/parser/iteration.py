@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
-from adjgen.ir.algebra import add, subtract
+from adjgen.ir.algebra import add, multiply, subtract
 from adjgen.ir.expressions import (
     NONE,
     Const,
@@ -36,6 +36,8 @@ SELECTIONS = [
 ]
 LAZY_SOURCES = ["builtins.zip", "builtins.enumerate", "method.items", "itertools.pairwise", "itertools.chain"]
 LAZY_SOURCES += ["numpy.ndenumerate", *SELECTIONS]
+ENDLESS = Const(float("inf"))
+ENDLESS_SOURCES = ("itertools.count", "itertools.cycle", "itertools.repeat")
 
 
 class Sequence(NamedTuple):
@@ -46,9 +48,10 @@ class Sequence(NamedTuple):
 class Iteration:
     """Reads the iterable of one loop, whose body rebinds the variables `changed`."""
 
-    def __init__(self, scope: Scope, changed: set[str], keys: set[str]) -> None:
+    def __init__(self, scope: Scope, changed: set[str], keys: set[str], stored: set[Expr]) -> None:
         self.scope, self.changed = scope, changed
         self.keys = keys  # the loop's variables that are used as subscripts
+        self.stored = stored  # the variables whose items the body replaces
 
     def fixed(self, value: Expr, hint: str) -> Expr:
         """`value` as it is when the loop starts."""
@@ -63,6 +66,8 @@ class Iteration:
             functions = source
             return Sequence(Const(len(entries) // 2), lambda k: self.scope.subscript(functions, k))
         source = source if is_op(source, *LAZY_SOURCES) else self.scope.reified(source)
+        if isinstance(source, Op) and source.op in ("itertools.pairwise", "itertools.chain", *SELECTIONS):
+            self.refuse_stores(source)
         match source:
             case Op("builtins.list", (Op("method.values") as inner,)):
                 return self.sequence(inner, target)
@@ -73,7 +78,7 @@ class Iteration:
             case Op("builtins.zip", inners) if inners and not any(is_op(inner, "star") for inner in inners):
                 names = targets if len(targets) == len(inners) else [None] * len(inners)
                 columns = [self.sequence(inner, name) for inner, name in zip(inners, names)]
-                lengths = list(dict.fromkeys(column.length for column in columns))
+                lengths = list(dict.fromkeys(c.length for c in columns if c.length != ENDLESS)) or [ENDLESS]
                 shortest = op("builtins.min", *lengths) if len(lengths) > 1 else lengths[0]
                 return Sequence(shortest, lambda k: op("tuple", *(column.at(k) for column in columns)))
             case Op("builtins.reversed", (inner,)):
@@ -86,6 +91,9 @@ class Iteration:
             case Op("itertools.chain", parts) if parts and not any(is_op(part, "star") for part in parts):
                 lists = (op("builtins.list", self.scope.reified(part)) for part in parts)
                 return self.sequence(reduce(lambda a, b: op("join", a, b), lists), target)
+            case Op("attribute.flat", (array,)) if array in self.stored:  # `ravel` may make a copy
+                flat = op("attribute.flat", held := self.fixed(array, hint_of(array)))
+                return Sequence(op("numpy.size", held), lambda k: self.scope.subscript(flat, k))
             case Op("attribute.flat", (array,)):
                 return self.indexed(op("numpy.ravel", array), may_be_keys=False)
             case Op("numpy.ndenumerate", (array,)):
@@ -99,6 +107,13 @@ class Iteration:
                 return Sequence(
                     subtract(items.length, Const(1)),
                     lambda k: op("tuple", items.at(k), items.at(add(k, Const(1)))),
+                )
+            case Op(name) if name in ENDLESS_SOURCES:
+                return self.endless(source)
+            case Op("itertools.islice", (inner, stop)) if is_op(inner, *ENDLESS_SOURCES) and stop != NONE:
+                items, count = self.sequence(inner, target), self.fixed(stop, "stop")
+                return Sequence(
+                    count if items.length == ENDLESS else op("builtins.min", count, items.length), items.at
                 )
             case Op("builtins.range", (stop,) | (Const(0), stop)):
                 return Sequence(self.fixed(stop, "stop"), lambda k: k)
@@ -114,6 +129,31 @@ class Iteration:
                     op("builtins.len", keys), lambda k: op("tuple", item(keys, k), item(held, item(keys, k)))
                 )
         return self.indexed(self.scope.reified(source), isinstance(target, Name) and target.id in self.keys)
+
+    def refuse_stores(self, source: Op) -> None:
+        """These read their items earlier or later than a subscript in the loop's body would."""
+        for pool in source.args:
+            if isinstance(pool, Op) and pool.op != "builtins.range":
+                self.refuse_stores(pool)
+            elif pool in self.stored:
+                raise CannotRead(
+                    f"`{hint_of(pool)}` is changed while `itertools` runs through it", "loop over its indices"
+                )
+
+    def endless(self, source: Op) -> Sequence:
+        if source.op == "itertools.cycle":
+            self.refuse_stores(source)
+            items = self.sequence(source.args[0], None)
+            return Sequence(ENDLESS, lambda k: items.at(op("%", k, items.length)))
+        is_count = source.op == "itertools.count"
+        given: dict[str, Expr] = (
+            {"start": Const(0), "step": Const(1)} if is_count else {"object": NONE, "times": ENDLESS}
+        )
+        given |= dict(zip(given, source.args)) | dict(source.keywords)
+        first, second = (self.fixed(value, name) for name, value in given.items())
+        if is_count:
+            return Sequence(ENDLESS, lambda k: add(first, multiply(second, k)))
+        return Sequence(second, lambda _: first)
 
     def columns(self, rows: Expr) -> Sequence:
         """`zip(*rows)`."""
@@ -163,6 +203,12 @@ class Iteration:
         else:
             items = self.fixed(source, hint)
         return Sequence(op("support._length", items), lambda k: op("nth", items, k))
+
+
+def stored_into(body: Block) -> set[Expr]:
+    whole = (s.target for s in statements_in(body) if isinstance(s, Assign))
+    targets = (part for target in whole for part in operands_of(target, "tuple", "chain") or (target,))
+    return {parts[0] for target in targets if (parts := operands_of(target, "[]"))}
 
 
 def refuse_resizing(length: Expr, body: Block) -> None:

@@ -33,15 +33,19 @@ from adjgen.ir.statements import (
     statements_in,
 )
 from adjgen.parser.iteration import (
+    ENDLESS,
     LAZY_SOURCES,
     Iteration,
     as_range,
     refuse_resizing,
+    stored_into,
     unrolled,
     without_progress_bar,
     written_out,
 )
-from adjgen.parser.scope import may_write
+from adjgen.parser.laziness import unmark
+from adjgen.parser.mutations import store_imaginary
+from adjgen.parser.scope import may_change
 from adjgen.parser.statics import CannotRead, is_static, leaves
 from adjgen.parser.sugar import Sugar
 from adjgen.parser.syntax import (
@@ -99,6 +103,8 @@ class Lowering(Sugar):
                 value, len(targets)
             ):
                 self.unpack(targets, self.resolve(op("tuple", *items)))
+            case Assign(Op("attribute.imag", (array,)) | Op("[]", (Op("attribute.imag", (array,)), _))):
+                store_imaginary(array, stmt, self)
             case Assign(target, value, ""):
                 self.assign(target, self.resolve(value))
             case Assign(target, value, operator):
@@ -181,7 +187,7 @@ class Lowering(Sugar):
         elif isinstance(target, Name) and target.id in self.locals and is_static(value):
             self.statics[target.id] = value
         else:
-            value = self.settled(value, is_root=isinstance(target, Name))
+            value = self.settled(self.kept(value), is_root=isinstance(target, Name))
             if isinstance(target, Name):
                 self.statics.pop(target.id, None)
                 value = self.assigned(target, value)
@@ -196,11 +202,7 @@ class Lowering(Sugar):
     def update(self, place: Expr, value: Expr, operator: str) -> None:
         with self.capturing() as steps:
             amount = self.value(value)
-        if (
-            isinstance(place, Op)
-            and any(map(may_write, statements_in(steps)))
-            and operator not in ("append", "del")
-        ):
+        if may_change(steps, place) and operator not in ("append", "del"):
             # Python finds the element, and reads it, before it makes the call.
             place = self.pinned(place)
             old = self.held(place, f"{hint_of(place)}_before")
@@ -229,6 +231,7 @@ class Lowering(Sugar):
         return True
 
     def unpack(self, targets: tuple[Expr, ...], value: Expr) -> None:
+        unmark(self, [value])
         values = operands_of(value, "tuple", "list", "packed")
         star = next((k for k, target in enumerate(targets) if is_op(target, "star")), None)
         if isinstance(value, Op) and value.op == "table":
@@ -370,7 +373,16 @@ class Lowering(Sugar):
                 for n in nodes_of(stmt.body)
                 if isinstance(n, Op) and n.op == "[]" and isinstance(n.args[1], Name)
             }
-            items = Iteration(self, changed, keys).sequence(source, target)
+            items = Iteration(self, changed, keys, stored_into(stmt.body)).sequence(source, target)
+            if items.length == ENDLESS:
+                self.emit(Assign(counter, Const(0)))
+                with self.capturing() as start:
+                    self.assign(target, items.at(counter))
+                    self.emit(Assign(counter, Const(1), "+"))
+                self.emit(
+                    Loop(None, Const(True), (*start, *self.block(stmt.body)), stmt.until, stmt.snapshots)
+                )
+                return
             refuse_resizing(items.length, stmt.body)
             first = (operands_of(target, "tuple") or (NONE,))[0]
             counts = is_op(source, "builtins.enumerate") and len(getattr(source, "operands", ())) == 1

@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 
 from adjgen.errors import Place, Problem
-from adjgen.ir.expressions import Expr, Global
+from adjgen.ir.expressions import Expr, Global, names_in
 from adjgen.ir.statements import Assign, Block, Stmt, statements_in
 from adjgen.parser.cst_statements import Reader
 from adjgen.parser.directives import check_directives
@@ -38,6 +38,7 @@ class Module:
         self.tree = checked_tree(text, str(path))
         check_directives(text, self.tree, str(path))
         self.binders: dict[str, list[ast.stmt]] = {}  # the top-level statements that bind each name
+        self._first_bound: dict[str, int] = {}  # the line, even where a later `def` replaces it
         self.imports: dict[str, Import] = {}
         self.stars: list[Import] = []
         self._read: dict[ast.stmt, tuple[Stmt, ...]] = {}
@@ -46,6 +47,8 @@ class Module:
                 self._index(node, stmt)
 
     def _index(self, node: ast.AST, stmt: ast.stmt) -> None:
+        if bound := (node.asname or node.name) if isinstance(node, ast.alias) else _stored_name(node):
+            self._first_bound.setdefault(bound, stmt.lineno)
         if isinstance(node, ast.Import | ast.ImportFrom):
             for alias in node.names:
                 if isinstance(node, ast.Import):
@@ -77,6 +80,15 @@ class Module:
     @property
     def classes(self) -> list[str]:
         return [name for name, found in self.binders.items() if isinstance(found[0], ast.ClassDef)]
+
+    def has_moved_on(self, value: Expr, owner: str) -> bool:
+        """Whether a global in `value` is bound anew after the statement that binds `owner` has read it."""
+        line = self.binders[owner][0].lineno if owner in self.binders else 0
+        return any(
+            name.id in self.rebound
+            or any(self._first_bound[name.id] < line <= s.lineno for s in self.binders.get(name.id, ()))
+            for name in names_in(value)
+        )
 
     def statements(self, name: str) -> Block:
         """The definitions and plain assignments that bind a global. None, if anything else does too."""

@@ -34,12 +34,19 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
             _store(array, value, options.get("where"), scope)
         case "numpy.fill_diagonal", (array, value) if not options:
             scope.emit(Assign(build("a[np.diag_indices(min(a.shape), a.ndim)]", a=array), value))
-        case "numpy.put" | "method.put", (array, index, value) if not options:
+        case "numpy.put" | "method.put", (array, index, value) if not options.keys() - {"mode"}:
+            _put(array, index, value, options.get("mode", Const("raise")), scope)
+        case "numpy.putmask", (array, mask, value) if not options:
+            values = build("np.ravel(v)[np.arange(a.size) % np.size(v)].reshape(a.shape)", a=array, v=value)
+            _store(array, values, build("np.reshape(m, a.shape)", a=array, m=mask), scope)
+        case "numpy.place", (array, mask, value) if not options:
+            _put(array, op("numpy.flatnonzero", mask), value, Const("raise"), scope)
+        case "numpy.put_along_axis", (array, index, value, *rest) if (
+            axis := [*rest, options.get("axis", NONE)][0]
+        ) != NONE:
             scope.emit(
-                Assign(build("a[np.unravel_index(np.mod(k, a.size), a.shape)]", a=array, k=index), value)
+                Assign(item(array, op("support._along_axis", op("numpy.shape", array), index, axis)), value)
             )
-        case "numpy.put_along_axis", (array, index, value, axis) if axis != NONE:
-            scope.emit(Assign(item(array, op("support._along_axis", index, axis)), value))
         case "support._assigned", (Name() as old, value):  # in generated code that is differentiated again
             new = scope.held(op("support._copied", value), f"{old.id}_new")
             scope.emit(Assign(old, Const(0.0), "*"))
@@ -52,6 +59,24 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
         case _:
             return _with_out(node, options, scope)
     return NONE
+
+
+def store_imaginary(array: Expr, stmt: Assign, scope: Scope) -> None:
+    """`z.imag[k] = y`, as a store of whole numbers."""
+    value, whole = scope.value(stmt.value), scope.atom(scope.value(array))
+    index = scope.value((operands_of(stmt.target, "[]") or (ELLIPSIS,))[-1])
+    part = item(whole, index)
+    value = op(stmt.op, op("numpy.imag", part), value) if stmt.op else op("numpy.asarray", value)
+    scope.emit(Assign(part, build("np.real(z) + 1j * y", z=part, y=value)))
+
+
+def _put(array: Expr, index: Expr, value: Expr, mode: Expr, scope: Scope) -> None:
+    """The values repeat, or are cut short, to match the indices."""
+    flat = scope.held(
+        build("np.arange(a.size).take(np.ravel(k), mode=mode)", a=array, k=index, mode=mode), "places"
+    )
+    values = build("np.ravel(v)[np.arange(len(k)) % np.size(v)]", k=flat, v=value)
+    scope.emit(Assign(build("a[np.unravel_index(k, a.shape)]", a=array, k=flat), values))
 
 
 def _with_out(node: Op, options: dict[str, Expr], scope: Scope) -> Expr | None:

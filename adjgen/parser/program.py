@@ -97,7 +97,7 @@ class Linker:
             return code if self.classes.can_follow(code) else variable
         if is_op(value, "call") and value and self.classes.path(module, value) in CURVES:
             return Global(module.name, name, True, CURVE) if name not in module.volatile else variable
-        found = value and self.evaluate(module, value)
+        found = self.evaluate(module, value) if value and not module.has_moved_on(value, name) else None
         match found:
             case Op("collections.namedtuple", (_, Const(str(fields)))):
                 return _named_tuple(name, fields.replace(",", " ").split(), module)
@@ -126,13 +126,30 @@ class Linker:
 
     def default(self, code: Code, parameter: Parameter) -> Expr:
         assert parameter.default is not None
-        value = self.evaluate(code.module, parameter.default)
+        value = self._written_default(code, parameter)
+        if (
+            isinstance(value, Global)
+            and value.is_users
+            and value.name in (home := self.loader.modules[value.module]).binders
+        ):
+            given = home.assignment(value.name)  # the default would not follow a caller who sets the global
+            value = given.value if given and isinstance(given.value, Const) else value
+        if value is None and code.is_top_level and self.evaluate(code.module, parameter.default):
+            return _stored_default(code, parameter)
         if value is None or not is_pure(value) or is_op(value, "list", "dict"):
             name = parameter.name.id
             raise CannotRead(
-                f"the default of `{name}` is computed or shared between calls", f"pass `{name}` explicitly"
+                f"the default of `{name}` is computed, shared between calls, or since rebound",
+                f"pass `{name}` explicitly",
             )
         return op("packed") if code.module.is_generated and value == op("tuple") else value
+
+    def _written_default(self, code: Code, parameter: Parameter) -> Expr | None:
+        """The default's expression, if it still means what it did when the function was defined."""
+        owner = (code.owner or code).definition.name
+        if parameter.default is None or code.module.has_moved_on(parameter.default, owner):
+            return None
+        return self.evaluate(code.module, parameter.default)
 
     def composite(self, path: str) -> Code:
         file, function = COMPOSITES[path]
@@ -151,10 +168,10 @@ class Linker:
         assert isinstance(definition, Definition)
         function = self.functions[self.link(code, {p.name.id: p.name for p in definition.parameters}).name]
         parameters = []
-        for k, p in enumerate(definition.parameters):
-            default = p.default and self.evaluate(code.module, p.default)
+        for p in definition.parameters:
+            default = self._written_default(code, p)
             if p.default and (default is None or not is_pure(default)):
-                default = op("support._default", code.module.variable(definition.name), Const(k))
+                default = _stored_default(code, p)
             parameters.append(Parameter(p.name, default and scope.reified(default), p.passing, p.annotation))
         return function.but(parameters=tuple(parameters))
 
@@ -258,6 +275,12 @@ class Linker:
         return op(definition.directive.op, **options)
 
 
+def _stored_default(code: Code, parameter: Parameter) -> Expr:
+    assert isinstance(code.definition, Definition)
+    position = Const(code.definition.parameters.index(parameter))
+    return op("support._default", code.module.variable(code.definition.name), position)
+
+
 def _leaf_variable(scope: Lowering, parameter: str, leaf: Expr) -> Name:
     """Its name stays the same when a function passes its own argument on, so that recursion ends."""
     stem = hint_of(leaf).rstrip("0123456789").rstrip("_")
@@ -310,7 +333,9 @@ def _is_new(value: Expr) -> bool:
     )
     is_arithmetic |= any(type(number(part)) is float for part in operands_of(value, "+", "*") or ())
     is_numpy = isinstance(value, Op) and value.op.startswith("numpy.") and not alias_sources(value)
-    is_plain = isinstance(value, Const) or value == op("list") or is_op(value, "-", "/", "**", "@", "neg")
+    is_plain = (
+        isinstance(value, Const) or value == op("list") or is_op(value, "-", "/", "**", "@", "neg", "lazy")
+    )
     return is_plain or is_arithmetic or is_numpy
 
 

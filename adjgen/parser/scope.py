@@ -21,11 +21,23 @@ from adjgen.ir.expressions import (
     index_parts,
     is_op,
     item,
+    names_in,
     op,
     operands_of,
     substitute,
 )
-from adjgen.ir.statements import Assign, Block, Call, Do, If, Origin, Stmt, Temporaries, statements_in
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Call,
+    Do,
+    If,
+    Origin,
+    Stmt,
+    Temporaries,
+    rebound_by,
+    statements_in,
+)
 from adjgen.ir.types import FLOAT, scalar
 from adjgen.parser.modules import Module
 from adjgen.parser.statics import CannotRead, Code, Namespace, is_static
@@ -54,6 +66,7 @@ class Scope:
         self.origin: Origin | None = None
         self.subject = "value"  # the variable that the statement in hand assigns
         self._closing: list[Definition] = []
+        self._last_operand: Expr = NONE
 
     # Supplied by the subclasses
 
@@ -116,15 +129,12 @@ class Scope:
             values.append(value if is_static(value) else self.settled(value))
             ends.append(len(self.out))
         for k in reversed(range(len(values) - 1)):
-            is_computed = (
-                isinstance(values[k], Op)
-                and not is_static(values[k])
-                and not is_op(values[k], "star", "slice")
-            )
-            if is_computed and any(map(may_write, statements_in(self.out[ends[k] :]))):
+            is_value = not is_static(values[k]) and not is_op(values[k], "star", "slice")
+            if is_value and may_change(self.out[ends[k] :], values[k]):
                 name = self.temporary(f"{hint_of(values[k])}_before")
                 self.out.insert(ends[k], Assign(name, values[k], origin=self.origin))
                 values[k] = name
+        self._last_operand = values[-1] if values else NONE
         return values
 
     def resolve(self, node: Expr) -> Expr:
@@ -147,6 +157,8 @@ class Scope:
                 return target
             case Op("if" | "and" | "or"):
                 return self.conditional(node)
+            case Op("again"):  # the middle of `a < f() < b`, which was just evaluated
+                return self._last_operand
             case Op("comprehension"):
                 return self.comprehension(node)
             case Op(name, (owner,)) if name.startswith("attribute."):
@@ -318,7 +330,14 @@ def _is_function(value: Expr) -> bool:
     )
 
 
-def may_write(stmt: Stmt) -> bool:
+def may_change(steps: list[Stmt], value: Expr) -> bool:
+    """Whether `value` may come out otherwise after the steps."""
+    inside = list(statements_in(steps))
+    is_rebound = any(name in names_in(value) for stmt in inside for name in rebound_by(stmt))
+    return is_rebound or (isinstance(value, Op) and any(map(_may_write, inside)))
+
+
+def _may_write(stmt: Stmt) -> bool:
     if isinstance(stmt, Assign):
         return has_effect(stmt.value) or not isinstance(stmt.target, Name)
     return isinstance(stmt, Do) or (isinstance(stmt, Call) and stmt.has_effects)

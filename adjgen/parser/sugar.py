@@ -6,12 +6,14 @@ from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, it
 from adjgen.ir.statements import Assign, Do, If, With, nodes_of, statements_in
 from adjgen.parser.calls import Keywords
 from adjgen.parser.iteration import LAZY_SOURCES
+from adjgen.parser.laziness import generator_reads, is_generator, marked, unmark
 from adjgen.parser.objects import Objects
-from adjgen.parser.statics import CannotRead, Code, is_static
+from adjgen.parser.statics import CannotRead, Code, is_callable, is_static, leaves
 from adjgen.parser.syntax import Definition, assigned_in
 from adjgen.rules.table import RULES
 
 CONSUMERS = [f"builtins.{name}" for name in "list tuple dict sorted max min sum".split()]
+MAPPERS = ("builtins.map", "builtins.filter", "itertools.accumulate")
 EMPTY: dict[Expr, Expr] = {op(f"builtins.{kind}"): op(kind) for kind in ("list", "dict")}
 EMPTY |= {op("builtins.float"): Const(0.0), op("builtins.int"): Const(0)}
 
@@ -29,6 +31,8 @@ class Sugar(Objects):
             return total
         if path == "builtins.next" and len(clauses) == 1:
             return self.first(rest[0], rest[1:])
+        if path in ("builtins.any", "builtins.all") and clauses and is_generator(rest[0]):
+            return self.decided(rest[0], is_any=path == "builtins.any")
         if path in CONSUMERS and not is_op(rest[0], "star"):
             node = Op("call", (head, op("resolved", self.iterable(rest[0])), *rest[1:]), node.keywords)
         return super().call(node)
@@ -44,6 +48,28 @@ class Sugar(Objects):
             self.emit(If(op("not", found), (Do(op("raise", op("builtins.StopIteration"))),)))
         return result
 
+    def decided(self, generator: Expr, is_any: bool) -> Expr:
+        """`any` or `all`, which stops at the first item that settles it."""
+        settled = self.held(Const(False), "is_any" if is_any else "is_not_all")
+        self.each(generator, lambda x: Assign(settled, op("builtins.bool" if is_any else "not", x)), settled)
+        return settled if is_any else op("not", settled)
+
+    def comprehension(self, node: Op) -> Expr:
+        if not is_generator(node):
+            return super().comprehension(node)
+        reads = generator_reads(self, node)
+        return marked(self, super().comprehension(node), *reads)
+
+    def kept(self, value: Expr) -> Expr:
+        """A value that a variable or one of the user's functions is about to get."""
+        match value:
+            case Op("builtins.list", (Op("method.values"),)):
+                return marked(self, value, [value], once=False)
+            case Op(name) if name in LAZY_SOURCES or name == "builtins.reversed":
+                items = self.collected(value, is_dict=False)
+                return marked(self, items, [value], once=name != "method.items")
+        return value
+
     def iterable(self, node: Expr) -> Expr:
         """`node`, which is about to be run through, so that a generator may as well make a list."""
         inner = operands_of(node, "call") or ()
@@ -54,6 +80,12 @@ class Sugar(Objects):
             self.consumed = outer
 
     def operation(self, path: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if path in MAPPERS:
+            functions = [leaf for arg in args if is_static(arg) for leaf in leaves(arg)]
+            items = super().operation(path, args, keywords)
+            return marked(self, items, args, functions) if isinstance(items, Name) else items
+        if path not in (*LAZY_SOURCES, "method.append"):
+            unmark(self, args)
         if path in CONSUMERS and args and is_op(args[0], *LAZY_SOURCES):
             made = self.collected(args[0], is_dict=path == "builtins.dict")
             if path in ("builtins.list", "builtins.dict") and not keywords:
@@ -66,6 +98,8 @@ class Sugar(Objects):
                 return self.operation(path, [values], keywords)
             case "builtins.len", [Op("packed" | "table" as form) as held]:
                 return Const(len(held.operands) // (2 if form == "table" else 1))
+            case "builtins.callable", [function] if is_static(function) and is_callable(function):
+                return Const(True)
             case "builtins.isinstance", [Op("packed"), Global("builtins", "tuple")]:
                 return Const(True)
             case "builtins.dict", [] | [_] if keywords and "**" not in dict(keywords):

@@ -151,4 +151,5 @@ class Quoter(Printer):
     """Prints a statement as it was written, apart from its layout."""
 
     def syntax(self, node: Op) -> str:
-        return ": ".join(map(self.bare, node.args)) if node.op == "pair" else super().syntax(node)
+        is_bare = node.op in ("pair", "again")
+        return ": ".join(map(self.bare, node.args)) if is_bare else super().syntax(node)

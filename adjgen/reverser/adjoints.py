@@ -89,6 +89,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
             p for p in function.variant.function.names if p.type.is_numeric and p.id not in changing
         ]
         self.transposer = Transposer(self.stand_in)
+        self.patched = set(_patched([s for s in body if isinstance(s, Tangent) and s.how != "swap"]))
 
     def stand_in(self, like: Expr) -> Expr:
         """A parameter with the same shape and dtype as `like`, if there is one: it needs no history."""
@@ -132,7 +133,8 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         self, stmt: Tangent, hat: Expr, updates: Updates, frame: Expr | None = None
     ) -> list[Contribution]:
         value = op("neg", stmt.value) if stmt.op == "-" else stmt.value
-        return merged(self.transposer.pull(value, hat, updates.is_sparse(stmt.variable), frame))
+        is_sparse = updates.is_sparse(stmt.variable) or stmt in self.patched
+        return merged(self.transposer.pull(value, hat, is_sparse, frame))
 
     def named(self, subject: Name, found: list[Contribution], updates: Updates) -> list[Contribution]:
         # A new hat needs memory of its own, and a scaling costs no more than a copy.
@@ -329,6 +331,20 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
                 {n: zeros(n.primal) for n in names_in(expr) if n.role == "dot" and n.id not in self.shadows},
             )
         )
+
+
+def _patched(tangents: list[Tangent]) -> Iterator[Tangent]:
+    """Quotients of which a part is then overwritten, as in `v = u / k; v[0] = 0`: that part may be NaN."""
+    unread: dict[Name, Tangent] = {}
+    for stmt in tangents:
+        for name in names_in(stmt.value):
+            unread.pop(name, None)
+        earlier = unread.pop(stmt.variable.dot, None)
+        if earlier and stmt.how == "store" and not stmt.op and not is_linear(stmt.value):
+            yield earlier
+        divisors = (parts[1] for node in walk(stmt.value) if (parts := operands_of(node, "/")))
+        if stmt.how in ("bind", "own", "update") and not all(type_of(d).is_scalar for d in divisors):
+            unread[stmt.variable.dot] = stmt
 
 
 def _is_scaling(value: Expr) -> bool:

@@ -52,7 +52,9 @@ def _result(call: Bound) -> Type:
     shapes = [
         broadcast(*(shape_of([size]) for size in sizes.get(label, [Size(object())]))) for label in parsed[1]
     ]
-    return promoted(types, shape_of(leading(shape, 1).sizes[0] for shape in shapes))
+    found = promoted(types, shape_of(leading(shape, 1).sizes[0] for shape in shapes))
+    factors = list(zip(parsed[0], _operands(call)))
+    return found.but(flat=len(factors) == 2 and factors[0] == factors[1] and found.is_real)
 
 
 def _transpose(call: Bound) -> Expr:

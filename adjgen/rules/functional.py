@@ -11,8 +11,11 @@ from adjgen.rules.table import composite, constant, linear
 
 for _name in "add sub mul truediv matmul neg".split():
     composite(f"operator.{_name}", "functional", _name)
+for _name in "multiply maximum minimum".split():
+    composite(f"numpy.{_name}.at", "functional", f"{_name}_at")
 composite("operator.pow", "functional", "power")
 composite("builtins.map", "functional", "mapped")
+composite("builtins.filter", "functional", "filtered")
 for _path in """
     functools.reduce itertools.accumulate numpy.fromfunction numpy.vectorize
     numpy.apply_along_axis scipy.integrate.fixed_quad

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import reduce
 
-from adjgen.ir.expressions import Const, Expr, Op, item, number, op, operands_of
+from adjgen.ir.expressions import Const, Expr, Op, is_op, item, number, op, operands_of, substitute
 from adjgen.ir.shapes import Size, leading, unknown_shape
 from adjgen.ir.types import BOOL, FLOAT, INT, NOTHING, Kind, Type, activated, join, renamed, scalar, some
 from adjgen.rules.define import elementwise, same_as
@@ -67,10 +67,25 @@ def _power_exponent(call: Bound) -> str:
     return "ans * np.log(x) * dot" if (number(call["x"]) or 0) > 0 else "ans * _log_of_base(x) * dot"
 
 
+def _divisor(call: Bound) -> Expr:
+    """`x / (c + exp(z))` stays finite where `exp` overflows, and so must its derivative."""
+    match call["y"]:
+        case Op("+" | "-", (Op("numpy.exp") as power, Const(c))) | Op(
+            "+", (Const(c), Op("numpy.exp") as power)
+        ):
+            shift, slope = (
+                Const(-c if is_op(call["y"], "-") else c),
+                substitute(call["dot"], {power: Const(1)}),
+            )
+            share = "ans" if number(call["x"]) == shift.value else "c / y"
+            return call.fill(f"ans * ({share} - 1) * slope", c=shift, slope=slope)
+    return call.fill("-ans / y * dot")
+
+
 elementwise("+ numpy.add(x, y)", _arithmetic, x="1", y="1")
 elementwise("- numpy.subtract(x, y)", _arithmetic, x="1", y="-1")
 elementwise("* numpy.multiply(x, y)", _arithmetic, x="y", y="x")
-elementwise("/ numpy.divide numpy.true_divide(x, y)", x="1 / y", y="-ans / y")
+elementwise("/ numpy.divide numpy.true_divide(x, y)", x="1 / y", y=_divisor)
 elementwise("% numpy.mod numpy.remainder(x, y)", _arithmetic, x="1", y="-(x // y)")
 elementwise("** builtins.pow math.pow numpy.power numpy.pow(x, y)", _power, x=_power_base, y=_power_exponent)
 elementwise("support._log_of_base(x)", x="(x != 0) / (x + (x == 0))")

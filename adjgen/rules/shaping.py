@@ -171,7 +171,7 @@ linear("method.reshape(a, *shape, order='C', **options)", _reshape, a=_restore, 
 linear("numpy.ravel method.ravel(a, order='C')", _flattened, a=_restore, **VIEW)
 linear("method.flatten(a, order='C')", _flattened, a=_restore, cheap=True)
 linear("attribute.flat(a)", _flattened, a=_restore, **VIEW)
-constant("support._flat_index", fixed("tuple", INT))
+constant("support._flat_index support._along_axis", fixed("tuple", INT))
 linear("numpy.squeeze method.squeeze(a, axis=None)", _squeezed, a=_restore, **VIEW)
 linear("numpy.expand_dims(a, axis)", _expanded, a="np.squeeze(hat, axis)", **VIEW)
 for _rank in (1, 2, 3):

@@ -29,6 +29,13 @@ def _flat_index(shape, index):
     return np.unravel_index(np.asarray((range(size) if is_basic else np.arange(size))[index], int), shape)
 
 
+def _along_axis(shape, indices, axis):
+    """The index into an array of this shape that `np.put_along_axis` stores at."""
+    index = list(np.ix_(*map(range, shape)))
+    index[axis] = indices
+    return tuple(index)
+
+
 def _inverse_axes(axes):
     """The permutation that undoes `np.transpose(a, axes)`."""
     return None if axes is None else np.argsort(np.mod(axes, np.size(axes)))

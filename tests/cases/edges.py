@@ -161,3 +161,90 @@ def empty_slices(x, extra):
 
 def example_empty_slices(rng):
     return dict(x=rng.uniform(0.5, 1.0, 4), extra=np.zeros(0))
+
+
+def imaginary_store(x, y):
+    z = np.zeros(4, complex)
+    z.real = x
+    z.imag = y * y
+    z.imag[1:] += x[1:]
+    return np.abs(z * z)
+
+
+def example_imaginary_store(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), y=rng.uniform(0.5, 1.5, 4))
+
+
+def _applied(d, x):
+    return d(x) if callable(d) else d * x
+
+
+def callable_dispatch(x, c):
+    return _applied(np.sin, x) + _applied(c, x) + _applied(lambda v: v * c, x)
+
+
+def example_callable_dispatch(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+def puts(a, x):
+    b = a * 1
+    np.put_along_axis(b, np.argmax(a, axis=1)[:, None], x[:, None] ** 2, axis=1)
+    np.putmask(b, a < 0.7, a * a)
+    np.place(b, a > 1.4, x)
+    np.put(b, [0, 99], x[:2], mode="clip")
+    return b * b
+
+
+def example_puts(rng):
+    return dict(a=rng.uniform(0.5, 1.5, (4, 4)), x=rng.uniform(0.5, 1.5, 4))
+
+
+def ufuncs_at(x, y):
+    b = x * 1
+    np.multiply.at(b, [0, 0, 2], y[:3])
+    np.maximum.at(b, np.array([1, 1, 3]), y[1:])
+    np.minimum.at(b, np.array([1, 0, 0]), y[1:] * y[:3])
+    return b * b
+
+
+def example_ufuncs_at(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), y=rng.uniform(0.5, 1.5, 4))
+
+
+def patched_quotient(x):
+    k = np.fft.fftfreq(4)
+    modes = -np.fft.fft(x) / k**2
+    modes[0] = 0
+    return np.fft.ifft(modes).real
+
+
+def example_patched_quotient(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+def patched_distances(a):
+    d = a[:, None] - a[None]
+    r = np.sqrt(np.einsum("ijk,ijk->ij", d, d))
+    np.fill_diagonal(r, np.inf)
+    return np.sum(1 / r)
+
+
+def example_patched_distances(rng):
+    return dict(a=rng.uniform(0.5, 1.5, (4, 4)))
+
+
+def overflowing_sigmoid(x):
+    return 1 / (1 + np.exp(-1000 * (x - 1.7))) + x
+
+
+def example_overflowing_sigmoid(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+def planck(x, c):
+    return x**3 / (np.exp(x * x / c * 600) - 1) + c / (np.exp(x) + 2.0)
+
+
+def example_planck(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

@@ -72,6 +72,21 @@ def test_a_bad_call_raises_as_numpy_would(body, error):
             generated.f_adj(**args, x_hat=np.ones(4))
 
 
+@pytest.mark.parametrize(
+    ("start", "step"),
+    [
+        ("np.arange(4)", "y = 0.5 * y + x * y"),
+        ("x.copy()", "y = (0.5 + 1j) * y + x * y"),
+        ("None", "y = np.sin(x) if y is None else x * y + np.cos(y) * x"),
+        ("x + 1j", "y = x * y / np.arange(4)\n        y[0] = 1.0"),
+    ],
+    ids=["integers widen", "reals widen", "None at first", "complex over zero"],
+)
+def test_an_array_that_starts_as_something_else(start, step):
+    source = f"def f(x):\n    y = {start}\n    for _ in range(3):\n        {step}\n    return np.abs(y)"
+    assert_derivatives(source, "f", dict(x=uniform(4)), typed=True, backend="numba")
+
+
 def test_a_guarded_index_is_no_false_alarm():
     source = "def f(x, y):\n    for i in range(len(x)):\n        if i < len(y):\n            x[i] *= y[i]"
     assert_derivatives(source, "f", dict(x=uniform(4), y=uniform(2)), typed=True, backend="numba")

@@ -19,6 +19,62 @@ def f(x):
     return x
 
 def f(x):
+    squares = (v * v for v in x)
+    return sum(squares) + sum(squares)  # may be run through twice
+
+def f(x):
+    total = 0.0
+    pairs = zip(x, x)
+    for _ in range(2):
+        for a, b in pairs:  # may be run through twice
+            total = total + a * b
+    return total
+
+def spread(values):
+    low = min(values)
+    return max(values) - low  # may be run through twice
+def f(x):
+    return spread(map(np.sin, x))
+
+def f(x, c):
+    scaled = (c * v for v in x)
+    squares = (v * v for v in scaled)
+    c = c * c
+    return sum(squares)  # what it reads changes
+
+def squares(x):
+    return (v * v for v in x)
+def f(x):
+    later = squares(x)
+    x[1] *= 3
+    return sum(later)  # what it reads changes
+
+def f(x):
+    for k, v in enumerate(map(np.sin, x)):  # what it reads changes
+        x[-k] += v
+
+def f(x):
+    table = {"a": x}
+    values = table.values()
+    table["a"] = x * x
+    return sum(values)  # what it reads changes
+
+def f(x):
+    rng, total = np.random.default_rng(0), 0.0
+    for v in (u * rng.normal() for u in x):  # has side effects
+        total = total + v * rng.normal()
+    return total
+
+def f(x):
+    rows = [(k * v for v in x) for k in range(3)]  # is kept in a container
+    return [sum(row) for row in rows]
+
+import itertools
+def f(x):
+    for k, (a, b) in enumerate(itertools.pairwise(x)):  # `x` is changed while `itertools`
+        x[k + 1] = a * b
+
+def f(x):
     return eval("x * x")  # `eval` hides which variables
 
 def f(x):

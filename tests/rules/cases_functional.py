@@ -8,6 +8,7 @@ CASES = [
     "list(itertools.accumulate(x)), list(itertools.accumulate(x, operator.mul, initial=s))",
     "np.array(list(itertools.accumulate(a, lambda p, q: p * q + s)))",
     "list(map(math.sin, x)), sum(map(operator.mul, x, v)), s * sum(map(float, '1 2'.split()))",
+    "sum(filter(lambda u: u > 0.5, x)), list(filter(None, [s, 0.0 * t]))[0]",
     "list(map(lambda p, q, r: p * q / r, x, y, v))",
     "max(x, key=lambda u: -abs(u - 0.5)), min(a, key=np.sum), min(s, t, -x[1], key=abs)",
     "max(x, key=lambda u: -abs(u - s)), x[min(range(4), key=lambda k: y[k])]",
@@ -18,6 +19,10 @@ CASES = [
     "np.apply_along_axis(lambda r: s * np.sum(r**2), 0, a), np.apply_along_axis(np.sort, -1, a)",
     "np.apply_along_axis(lambda r, u: u * np.outer(r, r[:2]), 1, cube, s)",
     "np.fromfunction(lambda i, j: np.sin(s * i + j), (3, 2)), np.fromiter(map(math.exp, x), float, count=3)",
+    *(
+        f"(lambda u: (np.{name}.at(u, [0, 2, 0], v), u)[1])(x * y)"
+        for name in ("multiply", "maximum", "minimum")
+    ),
     "math.hypot(*x), math.prod(u + s for u in x)",
     "scipy.integrate.fixed_quad(lambda u: np.exp(s * u), t, 1.0)[0]",
     "scipy.integrate.fixed_quad(lambda u, k: np.exp(k * u), 0, t, args=(s,), n=8)[0]",

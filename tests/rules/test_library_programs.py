@@ -88,10 +88,9 @@ def test_a_point_outside_the_table_is_an_error():
 @pytest.mark.parametrize(
     "statement",
     [
-        "np.putmask(z, z > 0.5, x)",
-        "np.place(z, z > 0.5, x)",
-        "np.multiply.at(z, [0, 0], x[:2])",
-        "np.put(z, [7], x[0], mode='clip')",
+        "np.putmask(z, z > 0.5, values=x)",
+        "np.divide.at(z, [0, 0], x[:2])",
+        "np.put(z, [7], x[0], 'clip')",
         "np.nan_to_num(z, copy=False)",
         "scipy.ndimage.gaussian_filter(x, 1.0, output=z)",
         "operator.iadd(z, x)",

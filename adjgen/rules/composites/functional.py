@@ -72,6 +72,10 @@ def mapped_together(function: Function, first: Any, second: Any, *others: Any) -
     return [function(a, b) for a, b in zip(first, second)]
 
 
+def filtered(function: Function, iterable: Any) -> Any:
+    return [item for item in list(iterable) if (function(item) if callable(function) else item)]
+
+
 def fromfunction(function: Function, shape: Any, *, dtype: Any = float) -> Array:
     return function(*np.indices(shape, dtype))
 
@@ -116,6 +120,24 @@ def apply_along_axis(func1d: Function, axis: int, arr: Array, *args: Any) -> Arr
     # The axes of each value take the place of `axis`.
     own = np.arange(values[0].ndim)
     return np.moveaxis(stacked, own + rows.ndim - 1, own + axis % rows.ndim)
+
+
+def combined_at(function: Function, a: Array, indices: Any, b: Array) -> None:
+    places = np.arange(a.size).reshape(a.shape)[indices]
+    for place, value in zip(np.ravel(places), np.ravel(np.broadcast_to(b, np.shape(places)))):
+        a.flat[place] = function(a.flat[place], value)
+
+
+def multiply_at(a: Array, indices: Any, b: Array) -> None:
+    combined_at(np.multiply, a, indices, b)
+
+
+def maximum_at(a: Array, indices: Any, b: Array) -> None:
+    combined_at(np.maximum, a, indices, b)
+
+
+def minimum_at(a: Array, indices: Any, b: Array) -> None:
+    combined_at(np.minimum, a, indices, b)
 
 
 def fixed_quad(func: Function, a: Any, b: Any, args: Any = (), n: int = 5) -> Any:
