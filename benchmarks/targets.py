@@ -1,5 +1,6 @@
 """The speed and memory targets. Each is a ratio of two measurements from one run."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -98,6 +99,8 @@ def generation(backends: Sequence[str]) -> Iterator[Target]:
         size = len(generate())
         return best_seconds(generate), size
 
+    # An installed package has its bytecode, as libcst does.
+    compileall.compile_dir(Path(adjgen.__file__).parent, quiet=1)
     baseline = command("-c", "import libcst")
     for backend in backends:
         title = _title(backend)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, names_in, substitute
 from adjgen.ir.statements import (
     Assign,
     Call,
     Function,
+    Loop,
     Refused,
     Stmt,
     Temporaries,
@@ -30,6 +32,7 @@ class Inlined(Mapping[str, Function]):
         self._done: dict[str, Function] = {}
         self._open: list[str] = []
         self._recursive: set[str] = set()
+        self._repeated: set[str] = set()  # the functions that are called from a loop, at any depth
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.functions)
@@ -45,11 +48,26 @@ class Inlined(Mapping[str, Function]):
         if name not in self._done:
             self._open.append(name)
             fresh = Temporaries(variable.id for variable in variables_of(function))
+            calls = self._worth_inlining(name)
             body = rewrite(
-                function.body, lambda stmt: self._expanded(stmt, fresh) if isinstance(stmt, Call) else [stmt]
+                function.body,
+                lambda stmt: (
+                    self._expanded(stmt, fresh) if isinstance(stmt, Call) and stmt.callee in calls else [stmt]
+                ),
             )
             self._done[self._open.pop()] = function.but(body=body)
         return self._done[name]
+
+    def _worth_inlining(self, name: str) -> set[str]:
+        """Outside loops, a tree of helpers that each call the next twice would grow for no gain."""
+        body = self.functions[name].body
+        loops = body if name in self._repeated else [s for s in statements_in(body) if isinstance(s, Loop)]
+        self._repeated.update(_callees(loops))
+        return {
+            callee
+            for callee, times in _callees(body).items()
+            if times == 1 or callee in self._repeated or not _callees(self.functions[callee].body)
+        }
 
     def _expanded(self, call: Call, fresh: Temporaries) -> list[Stmt]:
         callee, fresh.origin = self[call.callee], call.origin
@@ -98,3 +116,7 @@ class Inlined(Mapping[str, Function]):
         }
         yield from (Assign(name, value, origin=call.origin) for value, name in held.items())
         yield from (Assign(target, held.get(value, value), origin=call.origin) for target, value in pairs)
+
+
+def _callees(block: Iterable[Stmt]) -> Counter[str]:
+    return Counter(stmt.callee for stmt in statements_in(block) if isinstance(stmt, Call))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import is_
 from typing import Any
 
 from adjgen.ir.types import Type, some
@@ -80,14 +81,12 @@ class Op(Expr):
     keywords: tuple[tuple[str, Expr], ...] = ()
     like: Expr | None = field(default=None, compare=False, repr=False)  # has the same shape and dtype
 
-    @cached_property
-    def operands(self) -> tuple[Expr, ...]:
-        return (*self.args, *(value for _, value in self.keywords))
+    # Facts that analyses have worked out, so that long expressions cost linear time.
+    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
-    @cached_property
-    def memo(self) -> dict[str, Any]:
-        """Facts that analyses have worked out, so that long expressions cost linear time."""
-        return {}
+    @property
+    def operands(self) -> tuple[Expr, ...]:
+        return (*self.args, *(value for _, value in self.keywords)) if self.keywords else self.args
 
     @cached_property
     def _hash(self) -> int:
@@ -98,9 +97,9 @@ class Op(Expr):
 
     def map(self, change: Callable[[Expr], Expr]) -> Op:
         args = tuple(map(change, self.args))
-        keywords = tuple((name, change(value)) for name, value in self.keywords)
+        keywords = self.keywords and tuple((name, change(value)) for name, value in self.keywords)
         changed = Op(self.op, args, keywords, self.like)
-        return self if all(a is b for a, b in zip(changed.operands, self.operands)) else changed
+        return self if all(map(is_, changed.operands, self.operands)) else changed
 
 
 NONE, ELLIPSIS, ZERO = Const(None), Const(...), Const(0.0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count
 from keyword import iskeyword
 from typing import Any, Self
@@ -36,6 +36,11 @@ class Stmt:
         changed = object.__new__(type(self))  # `dataclasses.replace` is several times slower
         vars(changed).update({name: vars(self)[name] for name in self.__dataclass_fields__}, **changes)
         return changed
+
+    @classmethod
+    @cache
+    def expression_fields(cls) -> list[str]:
+        return [name for name in EXPRESSION_FIELDS if name in cls.__dataclass_fields__]
 
     def problem(self, message: str, remedy: str, word: str = "") -> Problem:
         return self.origin.problem(message, remedy, word) if self.origin else Problem(message, remedy)
@@ -218,8 +223,8 @@ def statements_in(block: Iterable[Stmt]) -> Iterator[Stmt]:
 
 def expressions_of(stmt: Stmt) -> Iterator[Expr]:
     """The statement's own expressions, targets included, without those of its blocks."""
-    for name in EXPRESSION_FIELDS:
-        if (found := getattr(stmt, name, None)) is not None:
+    for name in stmt.expression_fields():
+        if (found := getattr(stmt, name)) is not None:
             yield from found if isinstance(found, tuple) else (found,)
 
 
@@ -230,7 +235,7 @@ def nodes_of(block: Iterable[Stmt]) -> list[Expr]:
 
 def map_expressions(stmt: Stmt, change: Callable[[Expr], Expr]) -> Stmt:
     """The statement with `change` applied to each of its own expressions."""
-    found = {name: value for name in EXPRESSION_FIELDS if (value := getattr(stmt, name, None)) is not None}
+    found = {k: value for k in stmt.expression_fields() if (value := getattr(stmt, k)) is not None}
     return stmt.but(
         **{k: tuple(map(change, v)) if isinstance(v, tuple) else change(v) for k, v in found.items()}
     )
