@@ -14,6 +14,7 @@ from adjgen.analysis.program import Analyser
 from adjgen.compiled.backend import compiled
 from adjgen.compiled.inlining import Inlined
 from adjgen.compiled.storage import Preallocation
+from adjgen.emitter.hoisting import hoisted
 from adjgen.emitter.module import formatted, module_text, relative_folder
 from adjgen.emitter.support import catalogue
 from adjgen.errors import Refusal
@@ -127,6 +128,8 @@ class Compilation:
             raise Refusal(*self.linear.problems)
         if self.is_compiled and is_final:
             functions = compiled(functions, helpers.names, self.linear, self.notes)
+        elif is_final:
+            functions = [hoisted(f, self.analyser.variants[f.source]) if f.source else f for f in functions]
         output = self.request.output if is_final and not self.request.module_name else None
         folders = {
             name: way for name, m in self.loader.modules.items() if (way := relative_folder(m.root, output))

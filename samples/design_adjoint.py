@@ -172,8 +172,7 @@ def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, h
     result_1 = _outline(result_1_curvature, rate)
 
     # Reverse sweep
-    result_0_hat = _seed(return_hat[0], result_0)
-    result_1_hat = _seed(return_hat[1], result_1)
+    result_0_hat, result_1_hat = _seed(return_hat[0], result_0), _seed(return_hat[1], result_1)
     # return rod_residual(temperature, heat) + 0.5 * rate, 0.01 * curvature(product) - product + rate
     result_1_curvature_hat = _unbroadcast(0.01 * result_1_hat, result_1_curvature)
     product_hat = _unbroadcast(-result_1_hat, product)

@@ -31,8 +31,7 @@ def misfit_grad(rates, record, dt):
 
     # Reverse sweep
     total_hat = 1.0
-    rates_hat = _zeros(rates)
-    y_hat = _zeros(y)
+    rates_hat, y_hat = _zeros(rates), _zeros(y)
     for t in reversed(range(1, len(record))):
         y_growth_y = y_growth_y_hist[t]
         weight = dt if t < len(record) - 1 else 0.5 * dt

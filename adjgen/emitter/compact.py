@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from collections import Counter
+from itertools import groupby, takewhile
 
 from adjgen.ir.expressions import ZERO, Const, Expr, Name, Op, index_parts, is_op, names_in, op, root_of
 from adjgen.ir.printer import show
-from adjgen.ir.statements import Assign, Block, If, Stmt, map_blocks
+from adjgen.ir.statements import Assign, Block, If, Loop, Stmt, map_blocks, nodes_of, rewrite
 
 MAX_WIDTH = 92  # leaves room for indentation
 
@@ -34,6 +35,25 @@ def compacted(block: Block) -> Block:
     return _with_moves(done)
 
 
+def with_plain_breaks(body: Block) -> Block:
+    """`if test: break`, as it was written, where only the loop's end reads the flag that stood for it."""
+    mentions = Counter(node for node in nodes_of(body) if isinstance(node, Name))
+    dropped: set[Expr] = set()
+
+    def plain(loop: Stmt) -> list[Stmt]:
+        if not isinstance(loop, Loop) or not isinstance(flag := loop.until, Name) or mentions[flag] != 3:
+            return [loop]
+        saves = list(takewhile(lambda s: isinstance(s, Assign) and is_history(s.target), reversed(loop.body)))
+        match loop.body[: len(loop.body) - len(saves)]:
+            case (*earlier, If(test, (Assign(target, Const(True), ""),), ())) if target == flag:
+                dropped.add(flag)
+                return [loop.but(body=(*earlier, *reversed(saves)), until=test)]
+        return [loop]
+
+    body = rewrite(body, plain)
+    return rewrite(body, lambda stmt: [] if isinstance(stmt, Assign) and stmt.target in dropped else [stmt])
+
+
 def _with_moves(block: list[Stmt]) -> Block:
     """Taking a hat out of its place and zeroing that are one step."""
     done: list[Stmt] = []
@@ -58,6 +78,8 @@ def _kind(stmt: Stmt) -> object:
         return stmt.value if is_op(stmt.value, "numpy.empty", "list", "repeat") else None
     if isinstance(stmt.target, Name) and stmt.value == ZERO:
         return "zero"
+    if isinstance(stmt.target, Name) and is_op(stmt.value, "support._zeros", "support._seed"):
+        return "start"
     return "save" if is_history(stmt.target) else "restore" if is_history(stmt.value) else None
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import jinja2
 from ruff.__main__ import find_ruff_bin
 
-from adjgen.emitter.compact import compacted
+from adjgen.emitter.compact import compacted, with_plain_breaks
 from adjgen.emitter.names import FunctionPrinter, Imports
 from adjgen.emitter.support import gather
 from adjgen.ir.statements import Function
@@ -29,6 +29,7 @@ def module_text(
     about: str,
 ) -> str:
     """`names` are the helpers' names. `folders` says where a user's module is, if not beside the output."""
+    functions = [f.but(body=with_plain_breaks(f.body)) for f in functions]
     functions = [f if f.decorator else f.but(body=compacted(f.body)) for f in functions]
     imports = Imports({p.name.id for function in functions for p in function.parameters}, libraries)
     for function in functions:  # once to learn which names the imports take

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from adjgen.analysis.liveness import live_before
 from adjgen.ir.algebra import opposite_of
-from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, names_in, walk
+from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, names_in, op, root_of, walk
 from adjgen.ir.flow import BackwardPass
 from adjgen.ir.statements import (
     Activate,
@@ -25,7 +25,7 @@ from adjgen.ir.statements import (
     variables_of,
 )
 from adjgen.ir.types import FLOAT, NOTHING
-from adjgen.rules.semantics import has_effect
+from adjgen.rules.semantics import alias_sources, has_effect, type_of
 
 # Support functions that check or change something, besides what they return.
 ACTING = (
@@ -42,11 +42,8 @@ ACTING = (
 
 
 def tidied(function: Function) -> Function:
-    body = rewrite(
-        function.body,
-        lambda s: [] if isinstance(s, Activate) or is_op(getattr(s, "value", None), "unbound") else [s],
-    )
-    body = _Unused().block(body, frozenset())[0]
+    body = rewrite(function.body, lambda stmt: [] if _is_idle(stmt) else [stmt])
+    body = _Unused(_private_hats(function)).block(body, frozenset())[0]
     unbound = (
         live_before(body, frozenset())
         - {name.key for name in function.names}
@@ -69,6 +66,29 @@ def tidied(function: Function) -> Function:
     return function.but(body=(*body[:position], *start, *body[position:]))
 
 
+def _is_idle(stmt: Stmt) -> bool:
+    value = getattr(stmt, "value", None)
+    return isinstance(stmt, Activate) or is_op(value, "unbound") or value == op("assert", Const(True))
+
+
+def _private_hats(function: Function) -> set[Expr]:
+    """The hats in memory of their own, which no other variable or caller can see."""
+    made: set[Expr] = set()
+    shared: set[Expr] = set(function.names)
+    for stmt in statements_in(function.body):
+        if not isinstance(stmt, Assign):
+            shared.update(names_in(*expressions_of(stmt)))
+        elif not stmt.op or not type_of(stmt.target).is_numeric:
+            sources, is_plain = alias_sources(stmt.value), isinstance(stmt.target, Name)
+            shared.update(sources)
+            (made if is_plain and not sources else shared).update(rebound_by(stmt))
+    return {
+        name
+        for name in made - shared
+        if isinstance(name, Name) and name.role == "hat" and name.type.is_numeric
+    }
+
+
 def _lambda_parameters(body: Block) -> list[Name]:
     nodes = nodes_of(body)
     return [
@@ -89,6 +109,10 @@ def _keys(*expressions: Expr) -> frozenset[str]:
 
 
 class _Unused(BackwardPass[str]):
+    def __init__(self, private: set[Expr]) -> None:
+        super().__init__()
+        self.private = private
+
     def header(self, expr: Expr) -> frozenset[str]:
         return _keys(expr)
 
@@ -117,6 +141,9 @@ class _Unused(BackwardPass[str]):
             targets = tuple(target if target.key in after else Name("_") for target in stmt.targets)
             kept = targets if any(target.key in after for target in stmt.targets) else ()
             return (stmt.but(targets=kept),), after - _keys(*stmt.targets) | _keys(*stmt.args)
+        if isinstance(stmt, Assign) and isinstance(stmt.target, Op) and isinstance(stmt.value, Const):
+            if (root := root_of(stmt.target)) in self.private and not _keys(root) & after:
+                return (), after
         if (
             not isinstance(stmt, Assign)
             or not isinstance(stmt.target, Name)

@@ -4,7 +4,20 @@ from __future__ import annotations
 
 from functools import reduce
 
-from adjgen.ir.expressions import Const, Expr, Op, is_op, item, number, op, operands_of, substitute
+from adjgen.ir.expressions import (
+    ELLIPSIS,
+    NONE,
+    Const,
+    Expr,
+    Op,
+    index_parts,
+    is_op,
+    item,
+    number,
+    op,
+    operands_of,
+    substitute,
+)
 from adjgen.ir.shapes import Size, leading, unknown_shape
 from adjgen.ir.types import BOOL, FLOAT, INT, NOTHING, Kind, Type, activated, join, renamed, scalar, some
 from adjgen.rules.define import elementwise, same_as
@@ -54,8 +67,14 @@ def _power(call: Bound) -> Type:
     return found.but(high=found.high if is_whole else max(found.high, FLOAT), flat=exponent == 2)
 
 
+def _literal(expr: Expr) -> float | None:
+    """The value of a number, or of a fraction such as `4 / 3`."""
+    above, below = map(number, operands_of(expr, "/") or (expr, Const(1)))
+    return above / below if above is not None and below else None
+
+
 def _power_base(call: Bound) -> str:
-    exponent = number(call["y"])
+    exponent = _literal(call["y"])
     if exponent is None:
         return "y * x ** (y - (y != 0)) * dot"  # x**0 is constant, even at x == 0
     if 0 < exponent < 1 and type_of(call["x"]).flat:
@@ -220,6 +239,14 @@ def _is_view(call: Bound) -> bool:
     return not copies or index_kind(call["index"]) == "basic"
 
 
+def _indexed_hat(call: Bound) -> Expr:
+    """`a[:, None]` only adds an axis, so its transpose only drops one."""
+    parts, whole = index_parts(call["index"]), op("slice", NONE, NONE, NONE)
+    if len(parts) > 1 and NONE in parts and set(parts) <= {NONE, ELLIPSIS, whole}:
+        return item(call["hat"], op("tuple", *(Const(0) if part == NONE else part for part in parts)))
+    return call.fill("_scatter(hat, index, a)")
+
+
 def _copy(call: Bound) -> Type:
     return type_of(call["a"]).but(aliases=frozenset())
 
@@ -234,7 +261,7 @@ linear("list(*items)", _list, items=_item, **HOLDS)
 linear("dict(*items)", fixed("dict"), items=_entry, **HOLDS)
 for _signature in ("record support._instance(cls, **fields)", "support._parts(**fields)"):
     linear(_signature, fixed("unknown"), fields=_field, **HOLDS)
-linear("[](a, index, of=None)", indexed, a="_scatter(hat, index, a)", view=_is_view, cheap=True)
+linear("[](a, index, of=None)", indexed, a=_indexed_hat, view=_is_view, cheap=True)
 linear("join(a, b)", _joined, a="_share(hat, a, b, 0)", b="_share(hat, a, b, 1)", **HOLDS)
 linear(
     "repeat(a, count)",
