@@ -653,8 +653,16 @@ def _expect(**arguments):
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
         if axes:
-            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+            array = np.asarray(value) if np.ndim(value) and form != "sequence" else value
+            arrays.append(array if form in ("ndarray", "sequence", "updated") else _widened(array, dtype))
     return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _widened(array, wanted):
+    """Short and unsigned integers would wrap around in a derivative's `2 * k` or `-k`."""
+    found = array.dtype if isinstance(array, np.ndarray) else np.dtype(float)
+    wraps = found.kind in "iu" and (found.itemsize < 4 or (found.kind == "u" and wanted != "int"))
+    return array.astype(np.int64) if wraps else array
 
 
 def _is_kind(name, value, form, kind):
@@ -679,7 +687,11 @@ def _is_number(value, form, dtype, axes):
         and not isinstance(value, np.ndarray)
     ):
         return False
-    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+    if (
+        isinstance(value, (list, tuple))
+        and form
+        and (form in ("operand", "updated") or any(map(np.ndim, _leaves(value))))
+    ):
         return False
     if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
         return np.can_cast(found, dtype, "same_kind")
@@ -955,16 +967,21 @@ def _fields(value):
     return {name: getattr(value, name, None) for name in names}
 
 
-def _mirrored(leaf, like, other=None, seen=None):
-    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add."""
+def _mirrored(leaf, like, other=None, seen=None, shares=False):
+    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add.
+
+    With `shares`, a container that occurs twice has one mirror.
+    """
     seen = {} if seen is None else seen
     if id(like) in seen:
         return seen[id(like)]
 
     def child(item, key):
         if other is None or isinstance(other, dict):
-            return _mirrored(leaf, item, other and other.get(key), seen)
-        return _mirrored(leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen)
+            return _mirrored(leaf, item, other and other.get(key), seen, shares)
+        return _mirrored(
+            leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen, shares
+        )
 
     if isinstance(like, dict):
         found = _Entries({key: child(item, key) for key, item in like.items()})
@@ -972,11 +989,16 @@ def _mirrored(leaf, like, other=None, seen=None):
         if other is not None and len(other) != len(like):
             raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
         found = _Items([child(item, key) for key, item in enumerate(like)], like)
-    elif fields := _fields(like):
+    elif (fields := _fields(like)) or (
+        shares and getattr(like, "__dict__", None) == {} and not callable(like)
+    ):
         seen[id(like)] = None  # it may refer to itself
         found = _Items([child(item, key) for key, item in fields.items()], like)
+        del seen[id(like)]
     else:
         return leaf(like, other)
+    if shares and not isinstance(like, tuple):
+        seen[id(like)] = found
     return found
 
 

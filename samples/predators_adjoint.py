@@ -100,8 +100,16 @@ def _expect(**arguments):
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
             )
         if axes:
-            arrays.append(np.asarray(value) if np.ndim(value) and form != "sequence" else value)
+            array = np.asarray(value) if np.ndim(value) and form != "sequence" else value
+            arrays.append(array if form in ("ndarray", "sequence", "updated") else _widened(array, dtype))
     return arrays[0] if len(arrays) == 1 else arrays
+
+
+def _widened(array, wanted):
+    """Short and unsigned integers would wrap around in a derivative's `2 * k` or `-k`."""
+    found = array.dtype if isinstance(array, np.ndarray) else np.dtype(float)
+    wraps = found.kind in "iu" and (found.itemsize < 4 or (found.kind == "u" and wanted != "int"))
+    return array.astype(np.int64) if wraps else array
 
 
 def _is_kind(name, value, form, kind):
@@ -126,7 +134,11 @@ def _is_number(value, form, dtype, axes):
         and not isinstance(value, np.ndarray)
     ):
         return False
-    if isinstance(value, (list, tuple)) and form and (form == "operand" or any(map(np.ndim, _leaves(value)))):
+    if (
+        isinstance(value, (list, tuple))
+        and form
+        and (form in ("operand", "updated") or any(map(np.ndim, _leaves(value))))
+    ):
         return False
     if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
         return np.can_cast(found, dtype, "same_kind")

@@ -158,7 +158,7 @@ class Inference:
         assert isinstance(root, Name)
         if target is root and not stmt.op:
             before = self.state.get(root.id)
-            return (stmt.but(target=self.bind(root, type_of(value), [value]), before=before),)
+            return (stmt.but(target=self.bind(root, _compounded(root, value), [value]), before=before),)
         if target is root and stmt.op != "append":
             return self.update(stmt, root)
         return self.store(stmt, root)
@@ -182,7 +182,7 @@ class Inference:
 
     def update(self, stmt: Assign, old: Name) -> Block:
         """`x += y` rebinds a scalar, and changes an array."""
-        new = type_of(typed(op(stmt.op, old, stmt.value), self.state))
+        new = _compounded(old, typed(op(stmt.op, old, stmt.value), self.state))
         if old.type.is_scalar:
             return (stmt.but(target=self.bind(old, new), before=old.type),)
         before = self.change(stmt, old, is_active(stmt.value))
@@ -328,6 +328,14 @@ class Inference:
             before = self.block(before, live_before(checks, after))
             checks = self.block(checks, after)
         return (*_activations(entry, head), *before, done, *checks)
+
+
+def _compounded(name: Name, value: Expr) -> Type:
+    """The type of a variable's new value. A factorial soon outgrows int64, though a Python integer never does."""
+    found, factors = type_of(value), operands_of(value, "*") or ()
+    if not (found.is_scalar and found.high == INT and factors and name in names_in(value)):
+        return found
+    return found.but(may_wrap=found.may_wrap or all(number(factor) not in (-1, 2) for factor in factors))
 
 
 def _counter(loop: Loop, over: Expr) -> Type:

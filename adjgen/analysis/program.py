@@ -137,6 +137,11 @@ class Analyser:
             and any(isinstance(stmt, Refused) for stmt in statements_in(found.function.body))
         ):
             return _opaque(found, signature, is_readable=False)
+        if function.is_cached:
+            found.results = tuple(t.but(aliases=t.aliases | {CALLER}) for t in found.results)
+            return (
+                _opaque(found, signature, is_readable=True) if function.original and not is_active else found
+            )
         return found
 
     def _shadowed(self, function: Function, signature: Signature) -> Variant:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from adjgen.analysis.containers import container_method, extended, merged_dicts
 from adjgen.ir.expressions import (
     ELLIPSIS,
+    Const,
     Expr,
     Global,
     Name,
@@ -171,6 +172,9 @@ def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         target.type.kind == "list" or (target.type.kind == "unknown" and is_op(stmt.value, "list"))
     ):
         return extended(target, stmt.value, fresh)
+    if stmt.op == "*" and target.type.kind == "list" and target.type.aliases:
+        check = Do(op("assert", op(">", stmt.value, Const(0))))
+        return [check, *extended(target, op("repeat", target, op("-", stmt.value, Const(1))), fresh)]
     if target.type.kind == "sparse" and stmt.op in ("*", "/") and target.type.aliases:
         message = f"`{stmt.op}=` changes the sparse matrix `{target.id}`, which has another name"
         return [Refused(stmt.problem(message, f"write `{target.id} = {target.id} {stmt.op} ...`"))]

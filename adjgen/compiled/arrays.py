@@ -228,6 +228,8 @@ class ArrayWriter(ElementReader):
     def filled(self, node: Op, word: str) -> Elements | None:
         stem, first = word.removesuffix("_like"), node.args[0] if node.args else NONE
         if stem == "full" and len(node.args) > 1:
+            if type_of(node).high < type_of(node.args[1]).high:
+                return None
             value = self.fixed(self.scalar(node.args[1]))
         elif stem == "arange" and len(node.operands) == 1 and type_of(first).high == INT:
             return Elements([Dimension(self.scalar(first), size_of(first))], lambda index: index[0])

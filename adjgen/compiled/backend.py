@@ -8,13 +8,14 @@ from adjgen.analysis.program import Variant
 from adjgen.compiled.regions import Regions
 from adjgen.compiled.storage import Sizes
 from adjgen.emitter.tidy import tidied
-from adjgen.ir.expressions import Expr, Name, Op, is_op, names_in
+from adjgen.ir.expressions import Const, Expr, Name, Op, is_op, names_in
 from adjgen.ir.statements import (
     Assign,
     Block,
     Comment,
     Function,
     Loop,
+    Stmt,
     Temporaries,
     map_expressions,
     nodes_of,
@@ -24,6 +25,7 @@ from adjgen.ir.statements import (
 )
 from adjgen.ir.types import COMPLEX
 from adjgen.linearizer.program import LinearProgram
+from adjgen.reverser.histories import allocation, exact_dtype
 
 RANK_WORDS = ("scalar", "vector", "matrix", "array")
 
@@ -40,7 +42,7 @@ def compiled(
         source = program[function.source]
         sizes = Sizes((p.name, p.default) for p in function.parameters if not p.name.role)
         regions = Regions(
-            _with_sizes(_with_one_rank_each(function), sizes),
+            _with_sizes(_with_typed_placeholders(_with_one_rank_each(function)), sizes),
             names.get(function.name, function.name),
             source,
             sizes,
@@ -79,6 +81,19 @@ def _with_one_rank_each(function: Function) -> Function:
         return expr.map(renamed) if isinstance(expr, Op) else expr
 
     return function.but(body=rewrite(function.body, lambda stmt: [map_expressions(stmt, renamed)]))
+
+
+def _with_typed_placeholders(function: Function) -> Function:
+    """An array that only one branch saves starts as None, which Numba could not compile the other for."""
+    saved = {n: n.type for n in nodes_of(function.body) if isinstance(n, Name) and n.role and n.type.rank}
+
+    def typed(stmt: Stmt) -> Stmt:
+        match stmt:
+            case Assign(Name() as name, Const(None)) if name in saved and (dtype := exact_dtype(saved[name])):
+                return stmt.but(value=allocation("numpy.empty", [Const(0)] * (saved[name].rank or 0), dtype))
+        return stmt
+
+    return function.but(body=tuple(map(typed, function.body)))
 
 
 def _with_sizes(function: Function, sizes: Sizes) -> Function:

@@ -32,7 +32,7 @@ from adjgen.ir.printer import show
 from adjgen.ir.shapes import ONE, Axis, Size, sizes_of
 from adjgen.ir.statements import Assign, Do, Stmt
 from adjgen.ir.template import build
-from adjgen.ir.types import INT, Type, scalar
+from adjgen.ir.types import FLOAT, INT, Type, scalar
 from adjgen.rules.semantics import expansion, type_of
 from adjgen.rules.table import bind
 
@@ -86,6 +86,24 @@ def _reads_elements(expr: Expr) -> bool:
     return any(
         isinstance(n, Op) and n.op == "[]" and not is_op(n.args[0], "attribute.shape") for n in walk(expr)
     )
+
+
+def _is_whole_power(expr: Expr) -> bool:
+    """Python makes a float of `2 ** -k`, and has room for `10 ** k`. Numba does neither."""
+    parts = operands_of(expr, "**", "builtins.pow") or ()
+    is_whole = len(parts) == 2 and all(type_of(part).is_discrete for part in parts)
+    return is_whole and (number(parts[1]) not in (0, 1, 2, 3)) and type_of(expr).is_scalar
+
+
+def _in_floats(expr: Expr) -> Expr:
+    if isinstance(expr, Op) and _is_whole_power(expr):
+        base, exponent = expr.args
+        return op(
+            "**",
+            Const(float(base.value)) if isinstance(base, Const) else op("builtins.float", base),
+            exponent,
+        )
+    return expr
 
 
 def _strided(axis: int, first: Expr, step: Expr, index: Sequence[Expr]) -> Expr:
@@ -197,8 +215,14 @@ class ElementReader:
                 return self.combined(
                     [self.read(first)], lambda a: op("builtins." + name.removesuffix("64"), a)
                 )
+        if is_native(node) and type_of(node).low >= FLOAT:
+            node = node.map(_in_floats)
+        elif _is_whole_power(node) and is_op(node.args[1], "neg"):
+            return self.read(_in_floats(node))
         if node.op == "/" and not type_of(node).is_real:  # Numba's operator would raise on a zero
             return self.combined(list(map(self.read, node.args)), lambda *a: Op("numpy.true_divide", a))
+        if _is_whole_power(node):
+            return self.combined(list(map(self.read, node.args)), lambda *a: Op("support._whole_power", a))
         if is_native(node):
             return self.combined(
                 [self.operand(arg, type_of(node).rank) for arg in node.args],

@@ -76,6 +76,7 @@ class Inlined(Mapping[str, Function]):
         is_library = isinstance(original, Op) and original.op != "call"
         if (
             callee.directive
+            or callee.is_cached
             or is_library
             or call.callee in self._recursive
             or len(inside) > MAX_STATEMENTS

@@ -106,6 +106,8 @@ class StatementWriter(ArrayWriter):
 
     def statement(self, stmt: Stmt) -> None:
         match stmt:
+            case Assign(Name() as name) if name.type.may_wrap and name.type.is_scalar:
+                raise CannotCompile(f"the integer `{name.id}` may overflow; start it as a float")
             case Comment():
                 self.out.append(stmt)
             case Assign() if stmt.is_swap:
@@ -220,7 +222,7 @@ class StatementWriter(ArrayWriter):
                 self.store(Elements(found.axes, self.read(new).at), found)
                 self.out.append(Assign(name, new))
                 return
-            found = self.held(found, name.type, "new")[1]
+            found = self.read(self.held(found, name.type, "new")[0])  # its lengths outlast the old array
         if shape:
             self.buffers[name] = allocation("numpy.empty", shape, dtype_of(name.type))
         else:

@@ -84,7 +84,7 @@ def _of_parameter(entry: Entry, p: Name, sizes: Counter[Hashable], in_place: boo
     if p.type.kind == "array" and (is_written or "stored" in facts) and is_surely_array:
         return "ndarray " + spec
     if is_written and (in_place or "stored" not in facts):
-        return ("sequence " if "stored" in facts else "operand ") + spec
+        return ("sequence " if "stored" in facts else "updated ") + spec
     if "numeric" not in facts and "operand" in facts and p.type.rank is None:
         return "operand " + spec
     return "stored " + spec if "stored" in facts else spec

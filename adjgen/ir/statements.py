@@ -184,6 +184,7 @@ class Function:
     doc: str = ""
     source: str = ""  # the key of the analysed function that a generated one derives from
     decorator: Expr | None = None
+    is_cached: bool = False  # its results outlive the call, as globals do
 
     def but(self, **changes: Any) -> Self:
         return replace(self, **changes)

@@ -45,6 +45,7 @@ class Type:
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     is_private: bool = False  # a container that no other variable is, or holds
     pending: frozenset[str] = frozenset()  # of a list that stands for an iterator: see `analysis.laziness`
+    may_wrap: bool = False  # a short or unsigned integer, or a running product: no factor for a derivative
     aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
 
     def but(self, **changes: Any) -> Type:
@@ -175,6 +176,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.flat and b.flat,
         a.is_private and b.is_private,
         a.pending | b.pending,
+        a.may_wrap or b.may_wrap,
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from adjgen.ir.algebra import total
 from adjgen.ir.expressions import NONE, ZERO, Const, Expr, Name, Op, item, op, operands_of, shaped_like
 from adjgen.rules.remedies import unknown_call
-from adjgen.rules.semantics import alias_sources, expansion, is_active, shape_source, type_of
+from adjgen.rules.semantics import alias_sources, expansion, is_active, is_elementwise, shape_source, type_of
 from adjgen.rules.table import Bound, Unsupported, bind
 
 
@@ -43,7 +43,7 @@ def tangent(expr: Expr, ans: Expr | None = None) -> Expr:
     assert isinstance(expr, Op)
     if (same := expansion(expr)) is not None:
         return tangent(same)
-    call = bind(expr)
+    call = bind(expr.map(_widened) if is_elementwise(expr) else expr)
     try:
         if call is None or (
             call.rule.elementwise
@@ -60,6 +60,11 @@ def tangent(expr: Expr, ans: Expr | None = None) -> Expr:
     except Unsupported as reason:
         raise NoDerivative(*unknown_call(expr, str(reason))) from None
     return total(shares) if call.rule.elementwise else _sum(shares, ans or expr)
+
+
+def _widened(operand: Expr) -> Expr:
+    """Factors are regrouped, so two integers may meet that never did in the forward code."""
+    return op("numpy.float64", operand) if type_of(operand).may_wrap else operand
 
 
 def _sum(shares: list[Expr], value: Expr) -> Expr:

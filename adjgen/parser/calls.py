@@ -35,11 +35,11 @@ from adjgen.rules.table import COMPOSITES, RULES
 Keywords = tuple[tuple[str, Expr], ...]
 SEES_LOCALS = ("eval", "exec", "locals", "globals", "vars", "setattr")
 COMPILERS = ("numba.njit", "numba.jit", "numba.core.decorators.njit")
+CACHES = ("functools.cache", "functools.lru_cache")
 HARMLESS_DECORATORS = (
     *COMPILERS,
     "abc.abstractmethod",
-    "functools.cache",
-    "functools.lru_cache",
+    *CACHES,
     "jaxtyping.jaxtyped",
     "beartype.beartype",
     "numpy.errstate",
@@ -56,6 +56,7 @@ class Linked:
     value: Expr  # the call's value, in terms of `results`
     rebinds: tuple[str, ...] = ()  # the `nonlocal` variables, whose new values follow the results
     may_write: bool = True
+    stored: frozenset[str] = frozenset()  # the variables that it, or a function that it calls, may write to
 
 
 class Program(Protocol):
@@ -357,6 +358,12 @@ class Calls(Scope):
         }
         given |= {name: value for name, value in captured if name[0] != "="}
         linked = self.program.link(code, given, original)
+        for p in definition.parameters:
+            if p.name.id in linked.stored and p.name.id not in passed and is_op(p.default, "call"):
+                raise CannotRead(
+                    f"the default of `{p.name.id}` is shared between calls, and written to",
+                    f"pass `{p.name.id}` explicitly",
+                )
         if definition.must_be_pure and linked.may_write:
             raise CannotRead(*definition.must_be_pure)
         for name in linked.rebinds:

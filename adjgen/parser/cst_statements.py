@@ -31,7 +31,7 @@ from adjgen.ir.statements import (
 )
 from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
 from adjgen.parser.directives import MARK, read_directive
-from adjgen.parser.exits import structured
+from adjgen.parser.exits import exits, finished_with, structured
 from adjgen.parser.syntax import (
     Class,
     Definition,
@@ -172,8 +172,8 @@ class Reader(ExpressionReader):
             case cst.Try(finalbody=None) if all(_gives_up(self.suite(h.body)) for h in node.handlers):
                 # Where the model would give up, the derivative raises.
                 yield With(op("tuple"), self.suite(node.body) + self.suite(node.orelse))
-            case cst.Try(handlers=()):
-                yield With(op("tuple"), self.suite(node.body) + self.suite(node.finalbody))
+            case cst.Try(handlers=()) if exits(body := self.suite(node.body)) <= {"return"}:
+                yield With(op("tuple"), finished_with(body, self.suite(node.finalbody)))
             case cst.Try(handlers=(handler,), finalbody=None) if test := self.raises(node, handler):
                 yield If(test, self.suite(handler.body), self.suite(node.body) + self.suite(node.orelse))
             case _:

@@ -8,7 +8,18 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from adjgen.ir.expressions import NONE, Const, Expr, Name, is_op, op, operands_of
-from adjgen.ir.statements import Assign, Block, Do, If, Return, Stmt, blocks_of, map_blocks, statements_in
+from adjgen.ir.statements import (
+    Assign,
+    Block,
+    Do,
+    If,
+    Return,
+    Stmt,
+    blocks_of,
+    map_blocks,
+    rewrite,
+    statements_in,
+)
 from adjgen.parser.syntax import Each, Jump, Outer
 
 Flags = dict[str, tuple[Name, ...]]  # the flags that each kind of exit must raise
@@ -37,6 +48,22 @@ def always_exits(block: Block) -> bool:
         return isinstance(stmt, Jump | Return) or (isinstance(stmt, Do) and is_op(stmt.value, "raise"))
 
     return any(map(leaves, block))
+
+
+def finished_with(body: Block, final: Block) -> Block:
+    """`try: body` and `finally: final`, which runs between computing a result and returning it."""
+
+    def leaving(stmt: Stmt) -> Block:
+        if isinstance(stmt, Each):
+            return (stmt.but(otherwise=rewrite(stmt.otherwise, leaving)),)
+        if not isinstance(stmt, Return):
+            return (stmt,)
+        if stmt.value == NONE:
+            return (*final, stmt)
+        held = Name("result_before_finally")
+        return (Assign(held, stmt.value, origin=stmt.origin), *final, stmt.but(value=held))
+
+    return rewrite(body, leaving) + final
 
 
 def _returned(block: Block) -> list[Expr]:

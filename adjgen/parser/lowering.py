@@ -44,7 +44,7 @@ from adjgen.parser.iteration import (
     written_out,
 )
 from adjgen.parser.laziness import unmark
-from adjgen.parser.mutations import store_imaginary
+from adjgen.parser.mutations import store_imaginary, store_in_last
 from adjgen.parser.scope import may_change
 from adjgen.parser.statics import CannotRead, is_static, leaves
 from adjgen.parser.sugar import Sugar
@@ -116,6 +116,8 @@ class Lowering(Sugar):
             case Do(value):
                 if not is_pure(effect := self.value(value, is_root=True)):
                     self.emit(Do(effect))
+                elif isinstance(effect, Op) and is_op(value, "call"):
+                    store_in_last(effect, self)
             case If():
                 self.branch(stmt)
             case Each():
@@ -173,7 +175,9 @@ class Lowering(Sugar):
             case Op("attribute.real" | "attribute.imag"):
                 return item(self.value(target), Const(...))
             case Op(name, (owner,)) if name.startswith("attribute."):
-                found = self.attribute(self.resolve(owner), name.removeprefix("attribute."))
+                holder, word = self.resolve(owner), name.removeprefix("attribute.")
+                is_own = not is_static(holder) and not is_read and self.is_constant(word)
+                found = (self.stored_attribute if is_own else self.attribute)(holder, word)
                 if not is_op(found, "[]") and not isinstance(_written(found), Global):
                     raise CannotRead(
                         f"cannot differentiate an assignment to `.{name[10:]}`", "assign a new array instead"

@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 
 from adjgen.errors import Place, Problem
-from adjgen.ir.expressions import Expr, Global, names_in
+from adjgen.ir.expressions import Const, Expr, Global, names_in
 from adjgen.ir.statements import Assign, Block, Stmt, statements_in
 from adjgen.parser.cst_statements import Reader
 from adjgen.parser.directives import check_directives
@@ -89,6 +89,16 @@ class Module:
             or any(self._first_bound[name.id] < line <= s.lineno for s in self.binders.get(name.id, ()))
             for name in names_in(value)
         )
+
+    def literal_before(self, name: str, owner: str) -> Const | None:
+        """The constant that a global is set to, once, above the statement that binds `owner`."""
+        if (
+            not {name, owner} <= self.binders.keys()
+            or self._first_bound[name] > self.binders[owner][0].lineno
+        ):
+            return None
+        given = self.assignment(name)
+        return given.value if given and isinstance(given.value, Const) else None
 
     def statements(self, name: str) -> Block:
         """The definitions and plain assignments that bind a global. None, if anything else does too."""

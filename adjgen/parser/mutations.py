@@ -6,7 +6,8 @@ from adjgen.ir.expressions import ELLIPSIS, NONE, Const, Expr, Name, Op, is_op, 
 from adjgen.ir.statements import Assign
 from adjgen.ir.template import build
 from adjgen.parser.scope import Scope
-from adjgen.rules.table import RULES
+from adjgen.parser.statics import CannotRead
+from adjgen.rules.table import COMPOSITES, RULES, bind
 
 # Functions of each element whose extra positional argument is no `out`.
 NOT_UFUNCS = (
@@ -59,6 +60,20 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
         case _:
             return _with_out(node, options, scope)
     return NONE
+
+
+def store_in_last(call: Op, scope: Scope) -> None:
+    """`np.dot(a, x, y)` as a statement of its own: its result is dropped, so `y` must be its `out`."""
+    if len(call.args) < 2 or not call.op.startswith(("numpy.", "scipy.", "method.")):
+        return
+    *inputs, last = call.args
+    shorter, found = Op(call.op, tuple(inputs), call.keywords), bind(call)
+    if not (isinstance(last, Name) or is_op(last, "[]")) or call.op not in {*RULES, *COMPOSITES}:
+        return
+    if not found and bind(shorter):
+        _store(last, shorter, None, scope)
+    elif not found or (found.rule.elementwise and "*" in found.rule.parameters):
+        raise CannotRead("cannot tell whether this call writes into its last argument", "pass it as `out=`")
 
 
 def store_imaginary(array: Expr, stmt: Assign, scope: Scope) -> None:

@@ -98,9 +98,17 @@ class Objects(Calls):
         if not (classes := self.candidates(owner, name, "attribute." + name in RULES)):
             return plain()
         owner = self.atom(self.settled(owner))
-        is_also_field = bool(self.program.classes.with_fields(self.module, {name}))
+        is_also_field = self.is_constant(name) or self.program.classes.with_fields(self.module, {name})
         cases = [(cls.definition.name, partial(self.member, cls, name, owner)) for cls in classes]
         return self.chosen(owner, name, cases, plain if is_also_field else None)
+
+    def is_constant(self, name: str) -> bool:
+        """Whether classes give this name plain values, which an instance may replace with its own."""
+        found = (
+            self.program.classes.member(c, name) for c in self.program.classes.defining(self.module, name)
+        )
+        members = [member[1] for member in found if member]
+        return bool(members) and not any(isinstance(member, Definition) for member in members)
 
     def stored_attribute(self, owner: Expr, name: str) -> Expr:
         """`p.T` may be a transpose or a temperature."""

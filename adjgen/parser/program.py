@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -34,7 +35,7 @@ from adjgen.ir.statements import (
     rebound_by,
     statements_in,
 )
-from adjgen.parser.calls import HARMLESS_DECORATORS, Linked
+from adjgen.parser.calls import CACHES, HARMLESS_DECORATORS, Linked
 from adjgen.parser.classes import Classes
 from adjgen.parser.lowering import Lowering
 from adjgen.parser.modules import Loader, Module
@@ -127,13 +128,12 @@ class Linker:
     def default(self, code: Code, parameter: Parameter) -> Expr:
         assert parameter.default is not None
         value = self._written_default(code, parameter)
-        if (
-            isinstance(value, Global)
-            and value.is_users
-            and value.name in (home := self.loader.modules[value.module]).binders
-        ):
-            given = home.assignment(value.name)  # the default would not follow a caller who sets the global
-            value = given.value if given and isinstance(given.value, Const) else value
+        if isinstance(parameter.default, Name) and isinstance(value, Global):
+            # A default does not follow a caller who sets the global.
+            value = (
+                code.module.literal_before(parameter.default.id, (code.owner or code).definition.name)
+                or value
+            )
         if value is None and code.is_top_level and self.evaluate(code.module, parameter.default):
             return _stored_default(code, parameter)
         if value is None or not is_pure(value) or is_op(value, "list", "dict"):
@@ -237,6 +237,7 @@ class Linker:
             definition.origin,
             None if is_static(value) else original,
             definition.directive and self._directive(scope, definition),
+            is_cached=any(self.classes.path(code.module, mark) in CACHES for mark in definition.decorators),
         )
         steps = list(statements_in(body))
         bound = [(name, s) for s in steps for name in rebound_by(s) if not (isinstance(s, Assign) and s.op)]
@@ -248,8 +249,9 @@ class Linker:
         } & lists
         own = {name for name, _ in bound} - shared - set(linked.parameters)
         may_write = any(_may_write(stmt, own) for stmt in steps)
-        return Linked(
-            linked.name, linked.parameters, results, value, linked.rebinds, may_write or bool(linked.rebinds)
+        stored = frozenset(name.id for stmt in steps for name in _stored_by(stmt))
+        return replace(
+            linked, results=results, value=value, may_write=may_write or bool(linked.rebinds), stored=stored
         )
 
     def _directive(self, scope: Lowering, definition: Definition) -> Op:
@@ -337,6 +339,13 @@ def _is_new(value: Expr) -> bool:
         isinstance(value, Const) or value == op("list") or is_op(value, "-", "/", "**", "@", "neg", "lazy")
     )
     return is_plain or is_arithmetic or is_numpy
+
+
+def _stored_by(stmt: Stmt) -> list[Name]:
+    if isinstance(stmt, Call):
+        return names_in(*stmt.args) if stmt.has_effects else []
+    is_store = isinstance(stmt, Assign) and (stmt.op or is_op(stmt.target, "[]"))
+    return names_in(root_of(stmt.target)) if isinstance(stmt, Assign) and is_store else []
 
 
 def _may_write(stmt: Stmt, own: set[Name]) -> bool:

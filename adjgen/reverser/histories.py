@@ -201,7 +201,7 @@ def allocation(function: str, sizes: list[Expr], dtype: str) -> Expr:
 
 def exact_dtype(found: Type) -> str | None:
     """A dtype that gives back exactly what was saved."""
-    if found.was_none or (found.optional and not found.active) or not found.is_numeric:
+    if found.was_none or found.may_wrap or (found.optional and not found.active) or not found.is_numeric:
         return None
     if found.high == FLOAT and (found.low == FLOAT or found.active):
         return "float32" if found.single and not found.is_scalar else "float64"

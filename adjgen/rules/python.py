@@ -75,6 +75,8 @@ def _literal(expr: Expr) -> float | None:
 
 def _power_base(call: Bound) -> str:
     exponent = _literal(call["y"])
+    if exponent is None and type_of(call["y"]).high == BOOL:
+        return "y * dot"
     if exponent is None:
         return "y * x ** (y - (y != 0)) * dot"  # x**0 is constant, even at x == 0
     if 0 < exponent < 1 and type_of(call["x"]).flat:
@@ -251,6 +253,10 @@ def _copy(call: Bound) -> Type:
     return type_of(call["a"]).but(aliases=frozenset())
 
 
+def _deep_hat(call: Bound) -> str:
+    return "_once_each(hat)" if _is_shallow(call) else "hat"
+
+
 def _is_shallow(call: Bound) -> bool:
     return not type_of(call["a"]).is_arraylike and _holds_arrays(call)
 
@@ -260,7 +266,9 @@ linear("tuple(*items)", _tuple, items=_item, **HOLDS)
 linear("list(*items)", _list, items=_item, **HOLDS)
 linear("dict(*items)", fixed("dict"), items=_entry, **HOLDS)
 for _signature in ("record support._instance(cls, **fields)", "support._parts(**fields)"):
-    linear(_signature, fixed("unknown"), fields=_field, **HOLDS)
+    linear(
+        _signature, fixed("unknown"), fields=_field, **HOLDS | {"view": lambda call: bool(call.node.keywords)}
+    )
 linear("[](a, index, of=None)", indexed, a=_indexed_hat, view=_is_view, cheap=True)
 linear("join(a, b)", _joined, a="_share(hat, a, b, 0)", b="_share(hat, a, b, 1)", **HOLDS)
 linear(
@@ -283,7 +291,8 @@ constant("support._is_record", fixed("scalar", BOOL))
 constant("support._raises", fixed("scalar", BOOL), cheap=False)
 constant("method.index method.count support._shortest", fixed("scalar", INT), cheap=False)
 linear("method.copy copy.copy(a, order='C')", _copy, a="hat", view=_is_shallow, cheap=True)
-linear("copy.deepcopy support._copied(a)", _copy, a="hat", cheap=True)
+linear("support._copied support._once_each(a)", _copy, a="hat", cheap=True)
+linear("copy.deepcopy(a)", _copy, a=_deep_hat, cheap=True)
 linear("builtins.float(x)", fixed("scalar", FLOAT), x="_spread(hat, x)", cheap=True)
 same_as("builtins.complex(x=0.0, y=0.0)", "x + 1j * y")
 

@@ -60,6 +60,7 @@ def promoted(types: Iterable[Type], shape: Shape, low: int = BOOL, high: int = C
         frozenset().union(*(t.complex_if for t in types)) if least < most == COMPLEX else frozenset(),
         frozenset().union(*(t.origins for t in types)) if may_be_int else frozenset(),
         any(t.single for t in types) and all(t.single or t.is_scalar or t.high == BOOL for t in types),
+        may_wrap=most == INT and any(t.may_wrap for t in types),
     )
 
 
@@ -147,7 +148,8 @@ def with_dtype(base: Type, dtype: Expr) -> Type:
     )
     level = next((level for prefix, level in DTYPES.items() if name.startswith(prefix)), None)
     cast = some() if level is None else scalar(level)
-    return cast.but(kind=base.kind, shape=base.shape, single=name == "float32")
+    may_wrap = name.startswith("uint") or name in ("int8", "int16")
+    return cast.but(kind=base.kind, shape=base.shape, single=name == "float32", may_wrap=may_wrap)
 
 
 def size_of(expr: Expr) -> Size:

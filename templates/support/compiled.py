@@ -105,6 +105,14 @@ def _same_length(a, b):
 
 
 @numba.njit
+def _whole_power(base, exponent):
+    """`base ** exponent` of integers, where an int64 can hold Python's answer."""
+    if (exponent < 0 and abs(base) != 1) or abs(float(base)) ** exponent >= 2.0**63:
+        raise OverflowError("a power of integers is no int64: make its base a float")
+    return base ** abs(exponent)
+
+
+@numba.njit
 def _span(length, start, stop, step):
     """The first index and the length of a slice."""
     low, high = (0, length) if step > 0 else (-1, length - 1)

@@ -18,7 +18,7 @@ def _shadow(like, values=None):
             twins[id(leaf)] = _laid_out_like(leaf, _zeros(leaf) if value is None else value + _zeros(leaf))
         return twins[id(leaf)]
 
-    return _mirrored(twin, like, values)
+    return _mirrored(twin, like, values, shares=True)
 
 
 def _view(derivative, value, base):

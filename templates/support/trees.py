@@ -90,20 +90,31 @@ def _is_record(value):
 
 
 def _definer(instance, name=None):
-    """The name of the class that gives an instance its method `name`, or else of its own class."""
-    return next((cls.__name__ for cls in type(instance).__mro__ if not name or name in vars(cls)), None)
+    """The name of the class that gives an instance its method `name`, or else of its own class.
+
+    None if the instance has a value of its own, other than what a `cached_property` left there.
+    """
+    classes = type(instance).__mro__
+    found = next((cls for cls in classes if not name or name in vars(cls)), None)
+    is_replaced = found and name in _fields(instance) and not hasattr(vars(found)[name], "attrname")
+    return found.__name__ if found and not is_replaced else None
 
 
-def _mirrored(leaf, like, other=None, seen=None):
-    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add."""
+def _mirrored(leaf, like, other=None, seen=None, shares=False):
+    """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add.
+
+    With `shares`, a container that occurs twice has one mirror.
+    """
     seen = {} if seen is None else seen
     if id(like) in seen:
         return seen[id(like)]
 
     def child(item, key):
         if other is None or isinstance(other, dict):
-            return _mirrored(leaf, item, other and other.get(key), seen)
-        return _mirrored(leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen)
+            return _mirrored(leaf, item, other and other.get(key), seen, shares)
+        return _mirrored(
+            leaf, item, getattr(other, key) if isinstance(key, str) else other[key], seen, shares
+        )
 
     if isinstance(like, dict):
         found = _Entries({key: child(item, key) for key, item in like.items()})
@@ -111,11 +122,16 @@ def _mirrored(leaf, like, other=None, seen=None):
         if other is not None and len(other) != len(like):
             raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
         found = _Items([child(item, key) for key, item in enumerate(like)], like)
-    elif fields := _fields(like):
+    elif (fields := _fields(like)) or (
+        shares and getattr(like, "__dict__", None) == {} and not callable(like)
+    ):
         seen[id(like)] = None  # it may refer to itself
         found = _Items([child(item, key) for key, item in fields.items()], like)
+        del seen[id(like)]
     else:
         return leaf(like, other)
+    if shares and not isinstance(like, tuple):
+        seen[id(like)] = found
     return found
 
 
@@ -183,6 +199,18 @@ def _fold(hat, a):
     for start in range(len(a), len(hat), len(a) or 1):
         _merged(total, hat[start : start + len(a)])
     return total
+
+
+def _once_each(hat):
+    """A deep copy keeps what its parts share. Their hats are then one object, which must count once."""
+    seen = set()
+
+    def first(leaf, _):
+        is_new = not isinstance(leaf, np.ndarray) or id(leaf) not in seen
+        seen.add(id(leaf))
+        return leaf if is_new else np.zeros_like(leaf)
+
+    return _mirrored(first, hat)
 
 
 def _keyed(hat, a):

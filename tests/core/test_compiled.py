@@ -87,6 +87,31 @@ def test_an_array_that_starts_as_something_else(start, step):
     assert_derivatives(source, "f", dict(x=uniform(4)), typed=True, backend="numba")
 
 
+@pytest.mark.parametrize("name", ["factorial_series", "powers_of_integers", "full_like_int"])
+def test_integers_behave_as_in_python(name):
+    path = Path(__file__).parents[1] / "cases" / "integers.py"
+    args = runpy.run_path(str(path))["example_" + name](RNG)
+    assert_derivatives(path, name, args, typed=True, backend="numba")
+
+
+def test_an_array_that_shrinks():
+    source = "def f(x):\n    while len(x) > 1:\n        x = x[1:] * x[:-1]\n    return x[0]"
+    assert_derivatives(source, "f", dict(x=uniform(4)), typed=True, backend="numba")
+
+
+def test_an_array_that_one_branch_saves():
+    source = """
+        def f(x, flag):
+            z = x * x
+            if flag:
+                z *= x
+            else:
+                z *= np.sin(z)
+            return z * z
+    """
+    assert_derivatives(source, "f", dict(x=uniform(4), flag=False), typed=True, backend="numba")
+
+
 def test_a_guarded_index_is_no_false_alarm():
     source = "def f(x, y):\n    for i in range(len(x)):\n        if i < len(y):\n            x[i] *= y[i]"
     assert_derivatives(source, "f", dict(x=uniform(4), y=uniform(2)), typed=True, backend="numba")

@@ -74,6 +74,24 @@ def f(x):
     for k, (a, b) in enumerate(itertools.pairwise(x)):  # `x` is changed while `itertools`
         x[k + 1] = a * b
 
+def squared(x, work=np.zeros(4)):
+    work[:] = x * x
+    return work
+def f(x):
+    return squared(x) * squared(2 * x)  # the default of `work` is shared
+
+import functools
+@functools.cache
+def table(n):
+    return np.ones(n)
+def f(x):
+    weights = table(4)
+    weights[:] = x  # may be a global array
+    return table(4)
+
+def f(x):
+    np.trace(x, 0, 0, 1, None, x)  # pass it as `out=`
+
 def f(x):
     return eval("x * x")  # `eval` hides which variables
 
