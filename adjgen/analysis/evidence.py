@@ -18,6 +18,7 @@ from adjgen.rules.table import bind
 ORDERINGS = ("<", "<=", ">", ">=")
 INSPECTIONS = (
     "isinstance",
+    "_definer",
     "ndim",
     "isscalar",
     "hasattr",

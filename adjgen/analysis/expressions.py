@@ -57,6 +57,8 @@ def _settled(node: Op) -> Expr:
             return op("support._copied", base) if types[0].rank == 0 else base
         case "support._is_record", _ if kinds[0] not in ("unknown", "tuple"):
             return Const(False)
+        case "support._definer", (_, _) if kinds[0] not in ("unknown", "tuple", "inert"):
+            return Const("")  # none of the user's classes
         case "builtins.callable", _ if kinds[0] not in ("unknown", "inert") or types[0].value is not ...:
             return Const(False)
         case "not", (test,) if known(test) is not ...:

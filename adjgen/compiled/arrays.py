@@ -174,8 +174,8 @@ class ArrayWriter(ElementReader):
             "tuple",
         ):
             return self.joined(node)
-        if node.op == "support._first_equal" and len(node.operands) == 3:
-            return self.first_equal(node)
+        if node.op in ("support._first_max", "support._first_min"):
+            return self.first_extreme(node)
         if found := self.borrowed(node, word):
             return found
         if node.op.startswith("support._pop"):
@@ -207,9 +207,11 @@ class ArrayWriter(ElementReader):
             value = Op("method.copy", (value,), like=node)
         return self.read(self.temporary(word, value))
 
-    def first_equal(self, node: Op) -> Elements:
-        """The mask of the first element along the last axis, or along all, that equals a value."""
-        equal, axis = self.read(op("==", *node.args[:2])), node.args[2]
+    def first_extreme(self, node: Op) -> Elements:
+        """The mask of the first largest or smallest element along the last axis, or along all."""
+        data, axis = node.args
+        options = {} if axis == NONE else {"axis": axis, "keepdims": Const(True)}
+        equal = self.read(op("==", data, op("numpy." + node.op[-3:], data, **options)))
         if axis != NONE and number(axis) not in (-1, len(equal.axes) - 1):
             raise CannotCompile("it is an extreme along an early axis")
         count = 0 if axis == NONE else len(equal.axes) - 1

@@ -56,7 +56,7 @@ def as_kernel(
     sources = {argument: constant for constant, argument in passed.items()}
     args = [sources.get(name, name) for name in inputs]
     args += [op("keyword", Const("in_bounds"), in_bounds)] if in_bounds else []
-    options = {"fastmath": REORDERING} if may_reorder and not any(map(_jumps, nodes_of(body))) else {}
+    options = {"fastmath": REORDERING} if may_reorder and not any(map(jumps, nodes_of(body))) else {}
     spans = {stmt.over for stmt in statements_in(body) if isinstance(stmt, Loop)}
     widths = [
         n for n in inputs if n in sizes.lengths and n.role == "columns" and op("builtins.range", n) in spans
@@ -69,7 +69,7 @@ def as_kernel(
     return kernel, (*before, Call(tuple(outputs), name, tuple(args)))
 
 
-def _jumps(node: Expr) -> bool:
+def jumps(node: Expr) -> bool:
     """Whether a change in the last digit could change the result by much."""
     if not isinstance(node, Op) or node.op.rpartition(".")[2] not in JUMPS:
         return False

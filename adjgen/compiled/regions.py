@@ -8,7 +8,7 @@ from itertools import groupby
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.compiled.elements import CannotCompile
 from adjgen.compiled.fusion import Fusion
-from adjgen.compiled.kernels import as_kernel
+from adjgen.compiled.kernels import as_kernel, jumps
 from adjgen.compiled.polish import contracted, with_edges_apart
 from adjgen.compiled.statements import StatementWriter
 from adjgen.compiled.storage import COSTLY, LINEAR_ALGEBRA, Entanglement, Sizes, is_layered
@@ -50,6 +50,7 @@ class Regions:
         self.part = "sweep"
         self.has_loops = any(isinstance(stmt, Loop) for stmt in statements_in(function.body))
         nodes = nodes_of(function.body)
+        self.has_jumps = any(map(jumps, nodes))
         self.top_rank = max((type_of(n).rank or 0 for n in nodes if is_elementwise(n)), default=0)
         types: dict[Name, list[Type]] = {}
         for variable in (node for node in nodes if isinstance(node, Name)):
@@ -149,7 +150,7 @@ class Regions:
             self.sizes,
             writer.bounds.condition,
             is_reverse=self.part == "reverse",
-            may_reorder=self.part == "reverse" or not self.has_loops,
+            may_reorder=self.part == "reverse" or not (self.has_loops or self.has_jumps),
         )
         self.kernels.append(kernel)
         return calling

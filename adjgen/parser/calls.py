@@ -27,7 +27,16 @@ from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.modules import Module
 from adjgen.parser.mutations import as_store
 from adjgen.parser.scope import Scope
-from adjgen.parser.statics import CannotRead, Code, Namespace, is_callable, is_static, leaves, map_leaves
+from adjgen.parser.statics import (
+    CannotRead,
+    Code,
+    Namespace,
+    is_callable,
+    is_static,
+    leaves,
+    library_member,
+    map_leaves,
+)
 from adjgen.parser.syntax import Definition
 from adjgen.rules.solvers import can_follow, is_solver
 from adjgen.rules.table import COMPOSITES, RULES
@@ -87,6 +96,8 @@ class Calls(Scope):
 
     def attribute(self, owner: Expr, name: str) -> Expr:
         """A nested function keeps its attributes, such as an event's `terminal`, in a dict that it captures."""
+        if member := library_member(owner, name):
+            return member
         codes = [part for part in walk(owner) if isinstance(part, Code) and not part.is_top_level]
         if name not in ("terminal", "direction") or not isinstance(owner, Op) or not codes:
             return super().attribute(owner, name)
@@ -192,6 +203,8 @@ class Calls(Scope):
         return callee
 
     def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if member := library_member(owner, name):
+            return self.invoke(member, args, keywords)
         return self.operation("method." + name, [self.reified(owner), *args], keywords)
 
     def arguments(
@@ -216,6 +229,8 @@ class Calls(Scope):
         return positional, tuple(named)
 
     def resolve(self, node: Expr) -> Expr:
+        if isinstance(node, Op) and node.op == "support._instance":
+            return node.map(self.value)
         return node.args[0] if isinstance(node, Op) and node.op == "resolved" else super().resolve(node)
 
     def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:

@@ -130,9 +130,7 @@ class Classes:
             else Assign(variable, NONE)
             for name, variable in held.items()
         )
-        made = Assign(
-            own.name, op("resolved", op("support._instance", code.module.variable(cls.name), **held))
-        )
+        made = Assign(own.name, op("support._instance", code.module.variable(cls.name), **held))
         # While nothing else can see the instance, its attributes are plain variables.
         private = rewrite(body, lambda stmt: [map_expressions(stmt, lambda expr: substitute(expr, places))])
         is_seen = {own.name.id, "super"} & mentioned_in(private)

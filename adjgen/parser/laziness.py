@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from adjgen.ir.expressions import Const, Expr, Name, Op, names_in, op, operands_of, walk
 from adjgen.ir.statements import Assign, Do
-from adjgen.parser.scope import Scope
+from adjgen.parser.calls import Calls
 from adjgen.parser.statics import leaves
 from adjgen.parser.syntax import bound_by, mentioned_in
 
 
 def marked(
-    scope: Scope, items: Expr, sources: Iterable[Expr], captured: Iterable[Expr] = (), once: bool = True
+    scope: Calls, items: Expr, sources: Iterable[Expr], captured: Iterable[Expr] = (), once: bool = True
 ) -> Expr:
     """`items`, which Python would compute only on demand: from the objects `sources`, and from whatever
     the variables `captured` hold by then."""
@@ -21,22 +21,23 @@ def marked(
     return items
 
 
-def unmark(scope: Scope, values: Iterable[Expr]) -> None:
-    """These are run through at once, so nothing can come between."""
-    for value in values:
-        if isinstance(value, Name):
-            scope.out[:] = [s for s in scope.out if _marked_by(getattr(s, "value", value)) != value]
-
-
-def _marked_by(value: Expr) -> Expr | None:
-    return (operands_of(value, "lazy") or (None,))[0]
+def unmark(scope: Calls, values: Sequence[Expr]) -> tuple[list[Expr], list[Expr]]:
+    """These are run through at once, so nothing can come between. Returns their sources and captures."""
+    names = [value for value in values if isinstance(value, Name) and value.id not in scope.owned]
+    markers = {
+        stmt: parts
+        for stmt in (scope.out if names else ())
+        if isinstance(stmt, Assign) and (parts := operands_of(stmt.value, "lazy")) and parts[0] in names
+    }
+    scope.out[:] = [stmt for stmt in scope.out if stmt not in markers]
+    return [parts[1] for parts in markers.values()], [parts[2] for parts in markers.values()]
 
 
 def is_generator(node: Expr) -> bool:
     return (operands_of(node, "comprehension") or ())[:1] == (Const("()"),)
 
 
-def generator_reads(scope: Scope, generator: Op) -> tuple[list[Expr], list[Expr]]:
+def generator_reads(scope: Calls, generator: Op) -> tuple[list[Expr], list[Expr]]:
     """The sources and the captured variables of a generator expression. Only its first iterable is fixed."""
     _, element, first, *clauses = generator.args
     _, source, *tests = operands_of(first, "for") or ()

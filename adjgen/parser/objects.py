@@ -10,10 +10,11 @@ from adjgen.ir.statements import Assign, Do, If, nodes_of
 from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
 from adjgen.parser.statics import CannotRead, Code, is_static
 from adjgen.parser.syntax import Class, Definition
-from adjgen.rules.table import RULES
+from adjgen.rules.table import RULES, bind
 
 PROPERTIES = ("builtins.property", "functools.cached_property")
 BUILTIN_METHODS = {name for kind in (list, dict, str, float) for name in dir(kind)}
+CHANGING_METHODS = "extend pop insert sort reverse update items".split()
 MATRIX_ATTRIBUTES = """T mT real imag shape size ndim dtype flat base data flags itemsize nbytes strides
     nnz indices indptr row col coords offsets format A H I""".split()
 Case = tuple[str, Callable[[], Expr]]  # a class's name, and how to compute the value for it
@@ -41,11 +42,11 @@ class Objects(Calls):
         found = (self.program.classes.evaluate(self.module, mark) for mark in marks if mark)
         return next((code for code in found if isinstance(code, Code)), None)
 
-    def candidates(self, owner: Expr, name: str, is_also_builtin: bool) -> list[Code]:
+    def is_surely_own(self, owner: Expr, name: str) -> bool:
+        """Whether `owner.name` cannot be the member of that name that arrays, lists or dicts have."""
+        is_also_builtin = name in BUILTIN_METHODS or {"method." + name, "attribute." + name} & RULES.keys()
         known = self.class_of(owner)
-        if is_also_builtin and not (known and self.program.classes.member(known, name)):
-            return []
-        return self.program.classes.defining(self.module, name)
+        return not is_also_builtin or bool(known and self.program.classes.member(known, name))
 
     def dispatched(self, key: Expr, cases: Sequence[Case], otherwise: Callable[[], Expr] | None) -> Expr:
         """The case whose class the run finds in `key`."""
@@ -92,15 +93,18 @@ class Objects(Calls):
             return self.member(owner, name, None)
         if is_static(owner):
             return super().attribute(owner, name)
-        plain, known = partial(self.stored_attribute, owner, name), self.class_of(owner)
+        known = self.class_of(owner)
         if known and name in self.program.classes.stored(known):
             return item(owner, op("field", Const(name)))
-        if not (classes := self.candidates(owner, name, "attribute." + name in RULES)):
-            return plain()
+        if not (classes := self.program.classes.defining(self.module, name)):
+            return self.stored_attribute(owner, name)
         owner = self.atom(self.settled(owner))
+        plain = partial(self.stored_attribute, owner, name)
         is_also_field = self.is_constant(name) or self.program.classes.with_fields(self.module, {name})
         cases = [(cls.definition.name, partial(self.member, cls, name, owner)) for cls in classes]
-        return self.chosen(owner, name, cases, plain if is_also_field else None)
+        return self.chosen(
+            owner, name, cases, plain if is_also_field or not self.is_surely_own(owner, name) else None
+        )
 
     def is_constant(self, name: str) -> bool:
         """Whether classes give this name plain values, which an instance may replace with its own."""
@@ -140,12 +144,39 @@ class Objects(Calls):
         if is_op(owner, "builtins.super") and self.code and self.code.owner:
             is_inherited = self.program.classes.member(self.code.owner, name, skip=1)
             return call(self.code.owner, Name("self"), skip=1) if is_inherited else Const(None)
-        if not (
-            classes := self.candidates(owner, name, name in BUILTIN_METHODS or "method." + name in RULES)
-        ):
-            return super().method(owner, name, args, keywords)
+        classes = [] if is_static(owner) else self.program.classes.defining(self.module, name)
+        is_own = self.is_surely_own(owner, name)
+        classes = [c for c in classes if is_own or self.takes(c, name, args, keywords)]
+        if not classes:
+            return self.builtin_method(owner, name, args, keywords)
         owner = self.atom(self.settled(owner))
-        return self.chosen(owner, name, [(c.definition.name, partial(call, c, owner)) for c in classes], None)
+        cases = [(c.definition.name, partial(call, c, owner)) for c in classes]
+        builtin = partial(self.builtin_method, owner, name, args, keywords)
+        return self.chosen(owner, name, cases, None if is_own or not self.is_readable(builtin) else builtin)
+
+    def builtin_method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        return super().method(owner, name, args, keywords)
+
+    def takes(self, cls: Code, name: str, args: list[Expr], keywords: Keywords) -> bool:
+        """Whether the class's method fits these arguments."""
+        _, member = self.program.classes.member(cls, name) or (cls, None)
+        if not isinstance(member, Definition):
+            return False
+        try:
+            with self.capturing():
+                self.bind(name, member.parameters[not member.decorators :], args, keywords)
+        except CannotRead:
+            return bool(member.decorators)
+        return True
+
+    def is_readable(self, builtin: Callable[[], Expr]) -> bool:
+        """Whether an array, a list or a dict has a method for this call."""
+        taken = set(self.fresh.taken)
+        with self.capturing():
+            call = builtin()
+        self.fresh.taken = taken
+        is_method = isinstance(call, Op) and call.op.startswith("method.")
+        return not is_method or bool(bind(call)) or getattr(call, "op", "")[7:] in CHANGING_METHODS
 
     def replaced(self, owner: Expr, changes: Keywords) -> Expr:
         """A copy of a record with some other fields."""

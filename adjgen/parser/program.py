@@ -95,6 +95,8 @@ class Linker:
             )
         if isinstance(value, Class):
             code = Code(value, module, is_top_level=True)
+            if "typing.TypedDict" in self.classes.marks(code):
+                return Global("builtins", "dict")
             return code if self.classes.can_follow(code) else variable
         if is_op(value, "call") and value and self.classes.path(module, value) in CURVES:
             return Global(module.name, name, True, CURVE) if name not in module.volatile else variable

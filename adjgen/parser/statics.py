@@ -54,6 +54,16 @@ def leaves(value: Expr) -> list[Expr]:
     return [] if is_static(value) else [value]
 
 
+def library_member(owner: Expr, name: str) -> Expr | None:
+    """A composite's closure may stand for a library's object. Its keyword defaults are then the members."""
+    match owner:
+        case Op("closure", (Code(_, module),), captured) if module.is_generated and "=original" in dict(
+            captured
+        ):
+            return dict(captured).get("=" + name)
+    return None
+
+
 class CannotRead(Exception):
     """What is wrong, the remedy, and the word to point at. The statement in hand gives the place."""
 

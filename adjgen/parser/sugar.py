@@ -81,9 +81,10 @@ class Sugar(Objects):
 
     def operation(self, path: str, args: list[Expr], keywords: Keywords) -> Expr:
         if path in MAPPERS:
-            functions = [leaf for arg in args if is_static(arg) for leaf in leaves(arg)]
+            sources, captured = unmark(self, args)
+            captured += [leaf for arg in args if is_static(arg) for leaf in leaves(arg)]
             items = super().operation(path, args, keywords)
-            return marked(self, items, args, functions) if isinstance(items, Name) else items
+            return marked(self, items, [*args, *sources], captured) if isinstance(items, Name) else items
         if path not in (*LAZY_SOURCES, "method.append"):
             unmark(self, args)
         if path in CONSUMERS and args and is_op(args[0], *LAZY_SOURCES):
@@ -143,8 +144,11 @@ class Sugar(Objects):
             return {"keys": keys, "values": values}.get(name) or op("builtins.zip", keys, values)
         if isinstance(owner, Code) and name == "_make" and len(args) == 1:
             return self.invoke(owner, [op("star", *args)], ())
-        if keywords or is_static(owner) or self.candidates(owner, name, is_also_builtin=True):
-            return super().method(owner, name, args, keywords)
+        return super().method(owner, name, args, keywords)
+
+    def builtin_method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
+        if keywords or is_static(owner):
+            return super().builtin_method(owner, name, args, keywords)
         match name, [self.reified(arg) for arg in args]:
             case "values", []:
                 return op("builtins.list", op("method.values", owner))
@@ -156,7 +160,7 @@ class Sugar(Objects):
                 return self.contents(owner, as_dict=True)
         if (made := self.made_by(owner)) and made.op == "collections.deque":
             return self.queued(owner, made, name, args)
-        return super().method(owner, name, args, keywords)
+        return super().builtin_method(owner, name, args, keywords)
 
     # A `defaultdict` or a `deque` that stays in one variable is a dict or a list.
 
@@ -217,7 +221,7 @@ class Sugar(Objects):
         if name not in (*plain, "append", "pop", "count", "index") and (name != "extend" or limit != NONE):
             raise CannotRead(f"cannot differentiate `{name}` of a deque", "use a list", name)
         word, given = plain.get(name, (name, args))
-        result = super().method(owner, word, given, ())
+        result = super().builtin_method(owner, word, given, ())
         if word not in ("append", "insert") or limit == NONE:
             return result
         self.out += [Do(result, origin=self.origin)] if result != NONE else []

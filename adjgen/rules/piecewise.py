@@ -5,6 +5,7 @@ Where two candidates tie, the first argument gets the whole derivative.
 
 from __future__ import annotations
 
+from adjgen.ir.expressions import NONE, Expr
 from adjgen.ir.types import FLOAT, INT, Type, some
 from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.forms import always
@@ -37,13 +38,36 @@ def _either(names: str, test: str) -> None:
 
 _either("numpy.maximum", "x >= y")
 _either("numpy.minimum", "x <= y")
-_either("numpy.fmax numpy.fmin", "ans == x")
+_either("numpy.fmax", "(x >= y) | np.isnan(y)")
+_either("numpy.fmin", "(x <= y) | np.isnan(y)")
+
+
+def _clipped(low: str, high: str) -> Formula:
+    """Compiled code may round `a` otherwise than it did for `ans`, so known bounds are compared instead."""
+
+    def formula(call: Bound) -> Expr:
+        bounds = [name for name in (low, high) if call[name] != NONE]
+        types = [type_of(call[name]) for name in ("a", *bounds)]
+        if any(not t.is_numeric or t.rank is None or t.optional for t in types):  # a list, or None
+            tests = {
+                "a": ["ans == a"],
+                low: ["ans != a", f"ans != {high}"],
+                high: ["ans != a", f"ans == {high}"],
+            }
+        else:
+            tests = {
+                "a": [f"a {'>=' if name == low else '<='} {name}" for name in bounds] or ["True"],
+                low: [f"a < {low}", *([f"{low} <= {high}"] if high in bounds else [])],
+                high: [f"np.maximum(a, {low}) > {high}" if low in bounds else f"a > {high}"],
+            }
+        test = " & ".join(f"({part})" for part in tests[call.current])
+        return call.fill(_only(test), call.current)
+
+    return formula
 
 
 def _clip(names: str, low: str, high: str, **facts: object) -> None:
-    # Comparing with `ans` also serves for a bound that is None.
-    tests = {"a": "ans == a", low: f"(ans != a) & (ans != {high})", high: f"(ans != a) & (ans == {high})"}
-    tangents = {name: _only(test) for name, test in tests.items()}
+    tangents = dict.fromkeys(("a", low, high), _clipped(low, high))
     elementwise(f"{names}(a, {low}=None, {high}=None)", _choice, **tangents, selects=True, **facts)
 
 

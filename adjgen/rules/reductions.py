@@ -153,6 +153,9 @@ def _product(call: Bound) -> Expr:
 
 
 def _winners(call: Bound) -> str:
+    # Compiled code may round `a` otherwise than it did for `ans`.
+    if {"initial", "where"}.isdisjoint(call.given) and not _mask(call):
+        return f"_first_{call.node.op[-3:]}(a, axis)"
     return f"_first_equal(a, {_with_axes(call, 'ans')}, axis{', where' * ('where' in call.given)})"
 
 
@@ -178,6 +181,7 @@ same_as(
     "numpy.ptp(a, axis=None, *, keepdims=False)",
     lambda call: f"np.max(a{_along(call)}) - np.min(a{_along(call)})",
 )
+constant("support._first_max support._first_min", shaped("a", low=BOOL, high=BOOL), "a, axis", cheap=False)
 constant("support._first_equal", shaped("a", low=BOOL, high=BOOL), "a, value, axis, where=True", cheap=False)
 
 # Quantiles

@@ -36,6 +36,14 @@ def _first_equal(a, value, axis, where=True):
     return order == np.min(order, axis, keepdims=True, where=mask, initial=mask.size)
 
 
+def _first_max(a, axis):
+    return _first_equal(a, np.max(a, axis, keepdims=True), axis)
+
+
+def _first_min(a, axis):
+    return _first_equal(a, np.min(a, axis, keepdims=True), axis)
+
+
 def _less_mean(change, weights, axis):
     """`change` less its weighted mean along the axes."""
     return change - np.sum(weights * change, axis, keepdims=True)

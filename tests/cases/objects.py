@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -163,3 +163,53 @@ def field_named_like_an_attribute_of_arrays(air, x):
 
 def example_field_named_like_an_attribute_of_arrays(rng):
     return dict(air=Air(2.0, 1.5), x=rng.standard_normal((2, 3)))
+
+
+@dataclass
+class Lamina:
+    angle: float
+
+    @property
+    def T(self):
+        return np.array([[self.angle, 1.0], [0.0, self.angle**2]])
+
+    def get(self):
+        return self.angle**3
+
+    def copy(self):
+        return Lamina(2 * self.angle)
+
+
+def members_named_like_an_arrays(x):
+    plies = [Lamina(angle) for angle in x]
+    table = {"scale": x.copy()}
+    return sum(ply.T.T @ ply.copy().T * ply.get() for ply in plies) * table.get("scale").T[0]
+
+
+def example_members_named_like_an_arrays(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 3))
+
+
+class InSeries:
+    def __init__(self, *parts):
+        self.parts = parts
+
+
+def stored_star_arguments(x):
+    return sum(part * part for part in InSeries(x[0], x[1]).parts)
+
+
+def example_stored_star_arguments(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 3))
+
+
+class Weights(TypedDict):
+    weights: np.ndarray
+
+
+def typed_dict(x):
+    return Weights(weights=x * x)["weights"] * x
+
+
+def example_typed_dict(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 3))

@@ -94,6 +94,18 @@ def test_integers_behave_as_in_python(name):
     assert_derivatives(path, name, args, typed=True, backend="numba")
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "t = np.clip(x / 39.0, 0.0, 1.0)\n    return (100 * t * t).prod(axis=1)",
+        "return np.max(x**3 / 39.0 + x**2.7, axis=1) ** 2 * np.min(np.tan(x) / 7.0)",
+    ],
+    ids=["clip", "max"],
+)
+def test_a_choice_does_not_depend_on_the_last_digit(body):
+    assert_derivatives(f"def f(x):\n    {body}", "f", dict(x=uniform(40, 3)), typed=True, backend="numba")
+
+
 def test_an_array_that_shrinks():
     source = "def f(x):\n    while len(x) > 1:\n        x = x[1:] * x[:-1]\n    return x[0]"
     assert_derivatives(source, "f", dict(x=uniform(4)), typed=True, backend="numba")
