@@ -219,6 +219,8 @@ class ElementReader:
             node = node.map(_in_floats)
         elif _is_whole_power(node) and is_op(node.args[1], "neg"):
             return self.read(_in_floats(node))
+        if node.op == "numpy.sign" and not type_of(node).is_real:  # an older Numba takes the real part's sign
+            return self.combined([self.read(first)], lambda z: build("z / (abs(z) + (z == 0))", z=z))
         if node.op == "/" and not type_of(node).is_real:  # Numba's operator would raise on a zero
             return self.combined(list(map(self.read, node.args)), lambda *a: Op("numpy.true_divide", a))
         if _is_whole_power(node):
