@@ -17,11 +17,12 @@ from adjgen.ir.expressions import (
     operands_of,
     substitute,
 )
-from adjgen.ir.statements import Assign, Do, Loop, Stmt, Temporaries
+from adjgen.ir.statements import Assign, Do, If, Loop, Stmt, Temporaries
 from adjgen.ir.template import build
 from adjgen.rules.semantics import (
     active_part,
     is_active,
+    type_of,
 )
 from adjgen.rules.table import bind
 
@@ -50,6 +51,9 @@ def container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None
                 Assign(place, NONE, "del"),
                 *([stmt.but(value=name)] if isinstance(stmt, Assign) else []),
             ]
+        case "pop", [key, default] if isinstance(stmt, Assign):
+            popped = stmt.but(value=op("method.pop", owner, key))
+            return [If(op("in", key, owner), (popped,), (stmt.but(value=default),))]
         case "insert", [position, value]:
             tail, gap = fresh(f"{owner.id}_tail"), item(owner, op("slice", position, NONE, NONE))
             return [Assign(tail, op("join", op("list", value), gap)), Assign(gap, tail)]
@@ -90,6 +94,22 @@ def merged_dicts(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
     name, (first, second) = fresh(f"{hint_of(stmt.target)}_merged"), node.args
     start = Assign(name, first if is_op(first, "dict", "builtins.dict") else op("builtins.dict", first))
     return [start, *_update_with(name, second, fresh), stmt.but(value=substitute(stmt.value, {node: name}))]
+
+
+def dict_of_pairs(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
+    """`dict(pairs)` is a loop of stores."""
+    node = active_part(stmt.value, "builtins.dict")
+    if node is None or not node.args or type_of(node.args[0]).kind not in ("list", "tuple"):
+        return None
+    name, pairs, k = (fresh(f"{hint_of(stmt.target)}_{word}") for word in ("entries", "pairs", "index"))
+    store = Assign(item(name, op("passive", item(item(pairs, k), 0))), item(item(pairs, k), 1))
+    loop = Loop(k, build("range(len(a))", a=pairs), (store,))
+    return [
+        Assign(pairs, node.args[0]),
+        Assign(name, op("dict")),
+        loop,
+        stmt.but(value=substitute(stmt.value, {node: name})),
+    ]
 
 
 def _update_with(owner: Name, entries: Expr, fresh: Temporaries) -> list[Stmt]:

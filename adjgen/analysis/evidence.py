@@ -147,6 +147,7 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
     is_scalar_function = node.op.startswith("math.") and node.op not in (
         "math.fsum",
         "math.prod",
+        "math.sumprod",
         "math.dist",
     )
     if is_scalar_function or (node.op in ("builtins.max", "builtins.min") and len(types) > 1):

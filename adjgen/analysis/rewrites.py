@@ -5,7 +5,7 @@ Each function takes a typed statement, and returns simpler ones to analyse in it
 
 from __future__ import annotations
 
-from adjgen.analysis.containers import container_method, extended, merged_dicts
+from adjgen.analysis.containers import container_method, dict_of_pairs, extended, merged_dicts
 from adjgen.ir.expressions import (
     ELLIPSIS,
     Const,
@@ -44,6 +44,7 @@ def simpler(stmt: Stmt, fresh: Temporaries) -> list[Stmt] | None:
             _several_results(stmt, fresh)
             or _choice(stmt, fresh)
             or merged_dicts(stmt, fresh)
+            or dict_of_pairs(stmt, fresh)
             or _draw(stmt, fresh)
             or _store(stmt, fresh)
             or _update(stmt, fresh)
@@ -172,6 +173,8 @@ def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         target.type.kind == "list" or (target.type.kind == "unknown" and is_op(stmt.value, "list"))
     ):
         return extended(target, stmt.value, fresh)
+    if stmt.op == "|" and "dict" in (target.type.kind, type_of(stmt.value).kind):
+        return [Do(op("method.update", target, stmt.value))]
     if stmt.op == "*" and target.type.kind == "list" and target.type.aliases:
         check = Do(op("assert", op(">", stmt.value, Const(0))))
         return [check, *extended(target, op("repeat", target, op("-", stmt.value, Const(1))), fresh)]

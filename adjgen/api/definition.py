@@ -72,7 +72,7 @@ def _parsed(function: FunctionType) -> tuple[list[str], ast.FunctionDef | ast.La
     code = function.__code__
     linecache.checkcache(code.co_filename)
     lines = linecache.getlines(code.co_filename, function.__globals__)
-    if not lines:
+    if not lines or code.co_filename == "<string>":  # from Python 3.13, that names the text of `python -c`
         remedy = "define it in a file, in IPython or in a notebook, or pass its text to adjgen.generate"
         raise NoSource(Problem(f"cannot read the source of `{function.__qualname__}`", remedy))
     node = None

@@ -62,6 +62,8 @@ class Sweep(Loop):
 
 
 def dtype_of(found: Type) -> str:
+    if found.may_wrap:
+        raise CannotCompile("its integers may wrap around")
     if found.high == COMPLEX > found.low or (
         found.high == FLOAT > found.low and not found.active and found.origins
     ):
@@ -155,6 +157,8 @@ class ArrayWriter(ElementReader):
         if node.op == "support._unbroadcast":
             return self.unbroadcast(node)
         if node.op in ("@", "numpy.dot", "numpy.matmul", "method.dot") and not node.keywords:
+            if all(type_of(arg).high == BOOL for arg in node.args):
+                raise CannotCompile("it is a product of masks")
             return self.product(node)
         if node.op == "numpy.linalg.norm" and len(node.operands) == 1 and type_of(node.args[0]).is_real:
             return self.read(build("np.sqrt(np.sum(x * x))", x=node.args[0]))

@@ -32,7 +32,7 @@ from adjgen.ir.printer import show
 from adjgen.ir.shapes import ONE, Axis, Size, sizes_of
 from adjgen.ir.statements import Assign, Do, Stmt
 from adjgen.ir.template import build
-from adjgen.ir.types import FLOAT, INT, Type, scalar
+from adjgen.ir.types import BOOL, FLOAT, INT, Type, scalar
 from adjgen.rules.semantics import expansion, type_of
 from adjgen.rules.table import bind
 
@@ -219,6 +219,14 @@ class ElementReader:
             node = node.map(_in_floats)
         elif _is_whole_power(node) and is_op(node.args[1], "neg"):
             return self.read(_in_floats(node))
+        if node.op in ("+", "*", "numpy.add", "numpy.multiply") and all(
+            type_of(a).high == BOOL for a in node.args
+        ):
+            if type_of(node).is_scalar and "+" == node.op:
+                raise CannotCompile("Python and NumPy add truth values differently")
+            return self.read(Op("|" if node.op in ("+", "numpy.add") else "&", node.args))
+        if type_of(node).may_wrap:
+            raise CannotCompile("its integers may wrap around or overflow")
         if node.op == "numpy.sign" and not type_of(node).is_real:  # an older Numba takes the real part's sign
             return self.combined([self.read(first)], lambda z: build("z / (abs(z) + (z == 0))", z=z))
         if node.op == "/" and not type_of(node).is_real:  # Numba's operator would raise on a zero
@@ -428,6 +436,7 @@ class ElementReader:
             )
         if node.op == "numpy.diff":
             is_plain = set(call.given[1:]) <= {"axis", "n"} and number(call["n"]) == 1
+            is_plain &= type_of(data).high > BOOL
             return (
                 self.read(
                     op(

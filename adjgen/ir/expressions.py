@@ -176,7 +176,7 @@ def hint_of(expr: Expr) -> str:
     if isinstance(expr, Op) and "." in expr.op:
         return expr.op.rpartition(".")[2].strip("_")
     named = (
-        node.id if isinstance(node, Name) else node.name
+        node.id if isinstance(node, Name) else node.name.replace(".", "_")
         for node in walk(expr)
         if isinstance(node, Name | Global)
     )

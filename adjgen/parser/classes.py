@@ -17,12 +17,13 @@ from adjgen.ir.statements import (
     Stmt,
     Temporaries,
     map_expressions,
+    nodes_of,
     rewrite,
     statements_in,
 )
 from adjgen.parser.modules import Module
 from adjgen.parser.statics import Code
-from adjgen.parser.syntax import Class, Definition, mentioned_in
+from adjgen.parser.syntax import SETTER, Class, Definition, mangled, mentioned_in
 
 DATACLASS, NAMED_TUPLE = "dataclasses.dataclass", "typing.NamedTuple"
 HARMLESS_MARKS = (DATACLASS, NAMED_TUPLE, "builtins.object", "abc.ABC", "typing.Protocol", "typing.final")
@@ -69,7 +70,8 @@ class Classes:
             named = (
                 n for s in node.body for n in (s, *getattr(s, "targets", ()), getattr(s, "target", None))
             )
-            if any(name in (getattr(n, "name", ""), getattr(n, "id", "")) for n in named):
+            words = (getattr(n, "name", "") or getattr(n, "id", "") for n in named)
+            if any(name == mangled(word, node.name) for word in words):
                 code = self.evaluate(other, Name(node.name))
                 if isinstance(code, Code) and name in _class(code).members and name not in self.stored(code):
                     found.append(code)
@@ -105,7 +107,22 @@ class Classes:
         for method in (m for c in reversed(self.lineage(code)) for m in _class(c).members.values()):
             if isinstance(method, Definition) and method.parameters:
                 names += _assigned_attributes(method)
-        return list(dict.fromkeys(names))
+        return [name for name in dict.fromkeys(names) if not self.member(code, name + SETTER)]
+
+    def changing_input(self, code: Code, name: str) -> str | None:
+        """An attribute that a member reads, itself or through others, and that some function changes."""
+        read = [name]
+        for each in read:
+            _, member = self.member(code, each) or (code, None)
+            words = (
+                getattr(node, "op", "").partition("attribute.")[2]
+                for node in nodes_of(getattr(member, "body", ()))
+            )
+            read += sorted({word for word in words if word} - set(read))
+        changed = {
+            word for other in code.module.loader.modules.values() for _, word in other.changed_attributes
+        }
+        return next((word for word in read if word in changed), None)
 
     def constructor(self, code: Code) -> Code:
         """A function that makes an instance, as calling the class does."""

@@ -11,7 +11,7 @@ from functools import reduce
 import libcst as cst
 
 from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, op, walk
-from adjgen.parser.syntax import Unreadable
+from adjgen.parser.syntax import Unreadable, mangled
 
 SYMBOLS = {
     **{"Add": "+", "Subtract": "-", "Multiply": "*", "Divide": "/", "FloorDivide": "//", "Modulo": "%"},
@@ -43,6 +43,8 @@ def _has_call(expr: Expr) -> bool:
 
 
 class ExpressionReader:
+    class_name = ""  # of the class in hand
+
     def anonymous(self, node: cst.Lambda) -> Expr:
         raise NotImplementedError
 
@@ -79,7 +81,9 @@ class ExpressionReader:
             case cst.NamedExpr():
                 return op(":=", self.expr(node.target), self.expr(node.value))
             case cst.Attribute():
-                return op("attribute." + identifier(node.attr), self.expr(node.value))
+                return op(
+                    "attribute." + mangled(identifier(node.attr), self.class_name), self.expr(node.value)
+                )
             case cst.Subscript():
                 parts = [self.expr(element.slice) for element in node.slice]
                 is_tuple = len(parts) > 1 or isinstance(node.slice[0].comma, cst.Comma)

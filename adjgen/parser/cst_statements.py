@@ -33,6 +33,7 @@ from adjgen.parser.cst_expressions import ExpressionReader, identifier, symbol
 from adjgen.parser.directives import MARK, read_directive
 from adjgen.parser.exits import exits, finished_with, structured
 from adjgen.parser.syntax import (
+    SETTER,
     Class,
     Definition,
     Each,
@@ -42,6 +43,7 @@ from adjgen.parser.syntax import (
     Passive,
     Quoter,
     Unreadable,
+    mangled,
     mentioned_in,
 )
 
@@ -277,22 +279,35 @@ class Reader(ExpressionReader):
             if isinstance(line, cst.SimpleStatementLine)
             for small in line.body
         ]
-        fields = tuple(
-            Parameter(Name(identifier(line.target)), self.optional(line.value))
-            for line in lines
-            if isinstance(line, cst.AnnAssign)
-            and isinstance(line.target, cst.Name)
-            and "ClassVar" not in self.module.code_for_node(line.annotation.annotation)
-        )
+        marks = " ".join(self.module.code_for_node(d.decorator) for d in node.decorators)
+        fields, passing = [], "keyword" if re.search(r"kw_only\s*=\s*True", marks) else "either"
+        for line in lines:
+            if isinstance(line, cst.AnnAssign) and isinstance(line.target, cst.Name):
+                annotation, default = (
+                    self.module.code_for_node(line.annotation.annotation),
+                    self.optional(line.value),
+                )
+                own = dict(getattr(default, "keywords", ())).get("kw_only")
+                if "KW_ONLY" in annotation:
+                    passing = "keyword"
+                elif "ClassVar" not in annotation:
+                    way = passing if own is None else "keyword" if own == Const(True) else "either"
+                    fields.append(Parameter(Name(identifier(line.target)), default, way))
         bases, decorators = (
             [self.expr(b.value) for b in node.bases],
             [self.expr(d.decorator) for d in node.decorators],
         )
-        assignments = (stmt for stmt in self.suite(node.body) if isinstance(stmt, Assign))
-        members = {stmt.target.id: stmt.value for stmt in assignments if isinstance(stmt.target, Name)}
-        name = identifier(node.name)
+        name, members = identifier(node.name), dict[str, Expr]()
+        outer, self.class_name = self.class_name, name
+        for stmt in self.suite(node.body):
+            match stmt:
+                case Assign(Name(word), Definition(decorators=(Op("attribute.setter"),)) as setter):
+                    members[word + SETTER] = replace(setter, name=word + SETTER, decorators=())
+                case Assign(Name(word), value):
+                    members[mangled(word, name)] = value
+        self.class_name = outer
         return Class(
-            name, members, tuple(bases), tuple(decorators), fields, self.origin(node, f"class {name}")
+            name, members, tuple(bases), tuple(decorators), tuple(fields), self.origin(node, f"class {name}")
         )
 
 

@@ -107,6 +107,10 @@ class Lowering(Sugar):
                 store_imaginary(array, stmt, self)
             case Assign(target, value, ""):
                 self.assign(target, self.resolve(value))
+            case Assign(target, value, operator) if self.setters(target):
+                held = self.held(self.value(target), hint_of(target))
+                self.update(held, value, operator)
+                self.assign(target, held)
             case Assign(target, value, operator):
                 self.update(self.place(target, is_read=operator != "del"), value, operator)
             case Do(Op("assert", (test, *message))):
@@ -190,6 +194,8 @@ class Lowering(Sugar):
             self.unpack(targets, value)
         elif isinstance(target, Name) and target.id in self.locals and is_static(value):
             self.statics[target.id] = value
+        elif isinstance(target, Op) and self.setters(target):
+            self.set_property(target, value)
         else:
             value = self.settled(self.kept(value), is_root=isinstance(target, Name))
             if isinstance(target, Name):

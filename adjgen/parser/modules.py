@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 
 from adjgen.errors import Place, Problem
-from adjgen.ir.expressions import Const, Expr, Global, names_in
+from adjgen.ir.expressions import Const, Expr, Global, names_in, op
 from adjgen.ir.statements import Assign, Block, Stmt, statements_in
 from adjgen.parser.cst_statements import Reader
 from adjgen.parser.directives import check_directives
@@ -154,6 +154,33 @@ class Module:
                 own = {n.arg if isinstance(n, ast.arg) else _stored_name(n) for n in nodes}
                 written |= {name for node in nodes for name in _written_by(node)} - own
         return written
+
+    @cached_property
+    def changed_attributes(self) -> set[tuple[str, str]]:
+        """What functions store into, as pairs `(owner, attribute)`, but for a constructor's `self.x = ...`."""
+        found = set()
+        for function in (node for node in self._inside_functions if isinstance(node, ast.FunctionDef)):
+            for node in ast.walk(function):
+                is_store = isinstance(node, ast.Subscript | ast.Attribute) and not isinstance(
+                    node.ctx, ast.Load
+                )
+                while isinstance(node, ast.Subscript):
+                    node = node.value
+                if is_store and isinstance(node, ast.Attribute):
+                    owner = ast.unparse(node.value)
+                    if owner != "self" or function.name not in ("__init__", "__post_init__"):
+                        found.add((owner, node.attr))
+        return found
+
+    def attribute(self, owner: str, name: str) -> Expr:
+        """An attribute of a class or a function, which is a global like any other."""
+        variable = self.variable(f"{owner}.{name}")
+        owners = (owner, "cls", "type(self)", "self.__class__")
+        return (
+            op("volatile", variable)
+            if any((o, name) in self.changed_attributes for o in owners)
+            else variable
+        )
 
     def resolve(self, name: str) -> tuple[Module, str] | Global | None:
         """The user's module and the name there that a global name leads to, or a library's object."""

@@ -9,7 +9,7 @@ from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op
 from adjgen.ir.statements import Assign, Do, If, nodes_of
 from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
 from adjgen.parser.statics import CannotRead, Code, is_static
-from adjgen.parser.syntax import Class, Definition
+from adjgen.parser.syntax import SETTER, Class, Definition
 from adjgen.rules.table import RULES, bind
 
 PROPERTIES = ("builtins.property", "functools.cached_property")
@@ -74,7 +74,7 @@ class Objects(Calls):
             )
         definer, member = found
         if not isinstance(member, Definition):
-            return definer.module.variable(f"{definer.definition.name}.{name}")
+            return definer.module.attribute(definer.definition.name, name)
         function = op("closure", Code(member, definer.module, owner=definer))
         marks = [self.program.classes.path(definer.module, mark) for mark in member.decorators]
         match [mark for mark in marks if mark not in HARMLESS_DECORATORS]:
@@ -84,6 +84,12 @@ class Objects(Calls):
                 return function
             case ["builtins.classmethod"]:
                 return op("partial", function, cls)
+            case ["functools.cached_property"] if field := self.program.classes.changing_input(cls, name):
+                raise CannotRead(
+                    f"the cached property `{name}` may be stale, since `{field}` changes",
+                    "make it a `property`",
+                    name,
+                )
             case [mark] if mark in PROPERTIES and owner:
                 return self.invoke(function, [owner], ())
         raise CannotRead(f"the method `{name}` has a decorator", "call a plain method instead", name)
@@ -91,20 +97,54 @@ class Objects(Calls):
     def attribute(self, owner: Expr, name: str) -> Expr:
         if isinstance(owner, Code) and name in getattr(owner.definition, "members", ()):
             return self.member(owner, name, None)
+        if is_op(owner, "builtins.super") and self.code and self.code.owner:
+            return self.member(self.code.owner, name, Name("self"), skip=1)
         if is_static(owner):
-            return super().attribute(owner, name)
+            match found := super().attribute(owner, name):
+                case Op("[]", (Global(module, word, True), Op("field"))) if word:
+                    return self.module.loader.modules[module].attribute(word, name)
+            return found
         known = self.class_of(owner)
         if known and name in self.program.classes.stored(known):
             return item(owner, op("field", Const(name)))
-        if not (classes := self.program.classes.defining(self.module, name)):
+        classes = self.program.classes.defining(self.module, name)
+        members = {cls: getattr(cls.definition, "members", {})[name] for cls in classes}
+        methods = [
+            cls for cls, member in members.items() if isinstance(member, Definition) and not member.decorators
+        ]
+        if self.program.classes.with_fields(self.module, {name}):  # it is not called, so it is the field
+            classes, methods = [cls for cls in classes if cls not in methods], []
+        if not classes:
             return self.stored_attribute(owner, name)
-        owner = self.atom(self.settled(owner))
+        # A bound method outlasts the variable's value.
+        owner = self.held(self.settled(owner), f"{name}_owner") if methods else self.atom(self.settled(owner))
         plain = partial(self.stored_attribute, owner, name)
         is_also_field = self.is_constant(name) or self.program.classes.with_fields(self.module, {name})
         cases = [(cls.definition.name, partial(self.member, cls, name, owner)) for cls in classes]
         return self.chosen(
             owner, name, cases, plain if is_also_field or not self.is_surely_own(owner, name) else None
         )
+
+    def setters(self, target: Expr) -> list[Code]:
+        """The classes in which `target`, if it is an attribute, is a property that can be set."""
+        name = getattr(target, "op", "").partition("attribute.")[2]
+        classes = self.program.classes.defining(self.module, name) if name else []
+        return [cls for cls in classes if self.program.classes.member(cls, name + SETTER)]
+
+    def set_property(self, target: Op, value: Expr) -> None:
+        name, classes = target.op.removeprefix("attribute."), self.setters(target)
+        value, owner = self.atom(self.settled(value)), self.atom(self.value(target.args[0]))
+
+        def call(cls: Code) -> Expr:
+            return self.invoke(self.member(cls, name + SETTER, owner), [value], ())
+
+        def store() -> Expr:
+            self.emit(Assign(item(owner, op("field", Const(name))), value))
+            return Const(None)
+
+        is_also_field = self.program.classes.with_fields(self.module, {name})
+        cases = [(cls.definition.name, partial(call, cls)) for cls in classes]
+        self.chosen(owner, name, cases, store if is_also_field else None)
 
     def is_constant(self, name: str) -> bool:
         """Whether classes give this name plain values, which an instance may replace with its own."""

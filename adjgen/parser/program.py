@@ -40,7 +40,7 @@ from adjgen.parser.classes import Classes
 from adjgen.parser.lowering import Lowering
 from adjgen.parser.modules import Loader, Module
 from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
-from adjgen.parser.syntax import Class, Definition
+from adjgen.parser.syntax import SETTER, Class, Definition, mangled
 from adjgen.rules.interpolators import CURVE, CURVES
 from adjgen.rules.semantics import alias_sources, is_active, is_pure
 from adjgen.rules.table import COMPOSITES, RULES
@@ -239,7 +239,10 @@ class Linker:
             definition.origin,
             None if is_static(value) else original,
             definition.directive and self._directive(scope, definition),
-            is_cached=any(self.classes.path(code.module, mark) in CACHES for mark in definition.decorators),
+            is_cached=any(
+                self.classes.path(code.module, mark) in (*CACHES, "functools.cached_property")
+                for mark in definition.decorators
+            ),
         )
         steps = list(statements_in(body))
         bound = [(name, s) for s in steps for name in rebound_by(s) if not (isinstance(s, Assign) and s.op)]
@@ -280,9 +283,7 @@ class Linker:
 
 
 def _stored_default(code: Code, parameter: Parameter) -> Expr:
-    assert isinstance(code.definition, Definition)
-    position = Const(code.definition.parameters.index(parameter))
-    return op("support._default", code.module.variable(code.definition.name), position)
+    return op("support._default", code.module.variable(code.definition.name), Const(parameter.name.id))
 
 
 def _leaf_variable(scope: Lowering, parameter: str, leaf: Expr) -> Name:
@@ -300,8 +301,8 @@ def _original(
     if path == "passive":  # a solver's composite is given the library's result, and checks it if it is active
         return lambda args: op("call") if any(map(is_active, args)) else args[0]
     name = definition.name
-    if code.owner and not code.is_top_level and not definition.decorators:
-        name = f"{code.owner.definition.name}.{name}"
+    if code.owner and not code.is_top_level and not definition.decorators and not name.endswith(SETTER):
+        name = f"{code.owner.definition.name}.{mangled(name, code.owner.definition.name)}"
     if (
         statics
         or (name == definition.name and not code.is_top_level)

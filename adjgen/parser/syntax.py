@@ -20,6 +20,8 @@ from adjgen.ir.statements import (
     statements_in,
 )
 
+SETTER = "_setter"  # ends the name of a property's setter, among a class's members
+
 
 @dataclass(frozen=True, eq=False)
 class Each(Loop):
@@ -112,6 +114,12 @@ class Definition(Expr):
     @cached_property
     def free(self) -> list[str]:
         return sorted(self.mentioned - self.locals - self.declared("global"))
+
+
+def mangled(name: str, owner: str) -> str:
+    """What Python makes of a private name inside the class `owner`."""
+    is_private = name.startswith("__") and not name.endswith("__") and owner.strip("_")
+    return f"_{owner.lstrip('_')}{name}" if is_private else name
 
 
 def mentioned_in(block: Block) -> set[str]:

@@ -159,7 +159,9 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
                 and not is_op(last.value, "support._unbroadcast")
                 else last.value
             )
-            updates.out += [] if value == hat else [scaling(hat, value, hat) or Assign(last.place, value)]
+            has_room = name.type.is_scalar or name.type.spans(type_of(last.place))  # not so after a reduction
+            scaled = scaling(hat, value, hat) if has_room else None
+            updates.out += [] if value == hat else [scaled or Assign(last.place, value)]
             updates.discard(name)
             updates.note(owner(last.place), last.is_sparse)
             return

@@ -245,9 +245,9 @@ def _unit(value):
     return 1.0
 
 
-def _default(function, position):
+def _default(function, name):
     """The default of one of the forward function's parameters, which was computed when it was defined."""
-    return list(inspect.signature(function).parameters.values())[position].default
+    return inspect.signature(function).parameters[name].default
 
 
 def _snapshot(value):

@@ -248,3 +248,24 @@ def planck(x, c):
 
 def example_planck(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+def dict_from_pairs(x):
+    table = dict([(name, v * v) for name, v in zip("abcd", x)])
+    table |= {"a": x[0] * x[1]}
+    ordered = dict(sorted(table.items()))
+    return ordered["a"] * ordered.pop("b", 1.0) * ordered.pop("z", x[3])
+
+
+def example_dict_from_pairs(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+def rank_falls(a):
+    for _ in range(2):
+        a = np.sum(a * a, axis=0)
+    return a
+
+
+def example_rank_falls(rng):
+    return dict(a=rng.uniform(0.5, 1.5, (4, 4)))

@@ -123,3 +123,26 @@ def image_argument(x, image):
 
 def example_image_argument(rng):
     return dict(x=rng.normal(size=3), image=np.array([200, 3, 130], np.uint8))
+
+
+def mask_arithmetic(x, y):
+    high, far = x > 0.7, y > 0.6
+    return (
+        np.sum((high + far) * x)
+        + np.sum(np.diff(x > 1) * x[1:])
+        + (high @ far) * x[0]
+        + np.sum(~(high * far) * y)
+    )
+
+
+def example_mask_arithmetic(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), y=rng.uniform(0.5, 1.5, 4))
+
+
+def bytes_that_wrap(x):
+    k = np.array([200, 100, 3, 0], dtype=np.uint8)
+    return np.sum((k - k[::-1]) * x * x)
+
+
+def example_bytes_that_wrap(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))

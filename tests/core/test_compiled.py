@@ -87,7 +87,9 @@ def test_an_array_that_starts_as_something_else(start, step):
     assert_derivatives(source, "f", dict(x=uniform(4)), typed=True, backend="numba")
 
 
-@pytest.mark.parametrize("name", ["factorial_series", "powers_of_integers", "full_like_int"])
+@pytest.mark.parametrize(
+    "name", ["factorial_series", "powers_of_integers", "full_like_int", "mask_arithmetic", "bytes_that_wrap"]
+)
 def test_integers_behave_as_in_python(name):
     path = Path(__file__).parents[1] / "cases" / "integers.py"
     args = runpy.run_path(str(path))["example_" + name](RNG)

@@ -92,6 +92,19 @@ def f(x):
 def f(x):
     np.trace(x, 0, 0, 1, None, x)  # pass it as `out=`
 
+import functools
+class Body:
+    def __init__(self, mass):
+        self.mass = mass
+    @functools.cached_property
+    def weight(self):
+        return 9.8 * self.mass
+def f(x):
+    body = Body(x)
+    before = body.weight  # may be stale, since `mass` changes
+    body.mass = 2 * x
+    return before + body.weight
+
 def f(x):
     return eval("x * x")  # `eval` hides which variables
 

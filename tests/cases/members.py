@@ -1,0 +1,140 @@
+"""Setters, private names, bound methods and attributes that change."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+
+class Settings:
+    gain = 1.0
+
+
+class Scale:
+    def __init__(self, factor):
+        self.factor = factor
+
+    def apply(self, v):
+        return self.factor * v
+
+
+class Base:
+    def __init__(self, v):
+        self.__v = v
+
+    def first(self):
+        return self.__inner()
+
+    def __inner(self):
+        return self.__v
+
+    @property
+    def level(self):
+        return self.__v**2
+
+
+class Derived(Base):
+    def __init__(self, v, w):
+        super().__init__(v)
+        self.__v = w
+
+    def __inner(self):
+        return self.__v**3
+
+    @property
+    def level(self):
+        return super().level * self.__inner()
+
+
+class Clock:
+    def __init__(self):
+        self.time = 0.0
+
+    def tick(self):
+        self.time += 0.5
+
+
+class Disc:
+    def __init__(self, radius):
+        self.radius = radius
+
+    @property
+    def radius(self):
+        return np.sqrt(self.area)
+
+    @radius.setter
+    def radius(self, value):
+        self.area = value**2
+
+
+@dataclass
+class Options:
+    first: float
+    _: KW_ONLY
+    second: float = 3.0
+
+
+@dataclass
+class MoreOptions(Options):
+    third: float = 1.0
+
+
+def class_attribute_that_changes(x):
+    Settings.gain = 2.0
+    y = x * Settings.gain
+    Settings.gain = 3.0
+    return y * Settings.gain
+
+
+def example_class_attribute_that_changes(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+def bound_method_keeps_its_object(x, y):
+    scale = Scale(x)
+    apply = scale.apply
+    scale = Scale(y)
+    return apply(x) + scale.apply(x)
+
+
+def example_bound_method_keeps_its_object(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), y=rng.uniform(0.5, 1.5, 4))
+
+
+def private_names(x, y):
+    both = Derived(x, y)
+    return both.first() * both.level
+
+
+def example_private_names(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), y=rng.uniform(0.5, 1.5, 4))
+
+
+def passive_object_in_a_loop(x):
+    clock = Clock()
+    for _ in range(3):
+        clock.tick()
+        x = np.sin(x * clock.time)
+    return x
+
+
+def example_passive_object_in_a_loop(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+def property_setter(x, y):
+    disc = Disc(x)
+    disc.radius *= y
+    disc.radius = disc.radius + x
+    return disc.area
+
+
+def example_property_setter(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), y=rng.uniform(0.5, 1.5, 4))
+
+
+def keyword_only_field(x):
+    return Options(x[0], second=x[1]).second * MoreOptions(x[2], x[3]).third
+
+
+def example_keyword_only_field(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
