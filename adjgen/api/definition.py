@@ -159,5 +159,5 @@ def read_definition(function: FunctionType) -> Definition:
         word for directive in _DIRECTIVE.findall(text) for word in re.findall(r"\.(\w+)", directive)
     }
     path = Path(code.co_filename)
-    written = Module(path, name, path.parent, text, Loader({})).volatile
+    written = Module(path, name, path.parent, text, Loader({})).uses.volatile
     return Definition(name, text, tuple(sorted(names)), frozenset(attributes), frozenset(written))

@@ -9,7 +9,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from adjgen.compiled.bounds import Bounds
-from adjgen.compiled.native import SCALAR_FORMS, is_native
+from adjgen.compiled.native import SCALAR_FORMS, are_truth_values, faithful_form, in_floats, is_native
 from adjgen.compiled.storage import COSTLY, Sizes, at_least_zero
 from adjgen.ir.algebra import add, multiply, subtract, unsigned
 from adjgen.ir.expressions import (
@@ -86,24 +86,6 @@ def _reads_elements(expr: Expr) -> bool:
     return any(
         isinstance(n, Op) and n.op == "[]" and not is_op(n.args[0], "attribute.shape") for n in walk(expr)
     )
-
-
-def _is_whole_power(expr: Expr) -> bool:
-    """Python makes a float of `2 ** -k`, and has room for `10 ** k`. Numba does neither."""
-    parts = operands_of(expr, "**", "builtins.pow") or ()
-    is_whole = len(parts) == 2 and all(type_of(part).is_discrete for part in parts)
-    return is_whole and (number(parts[1]) not in (0, 1, 2, 3)) and type_of(expr).is_scalar
-
-
-def _in_floats(expr: Expr) -> Expr:
-    if isinstance(expr, Op) and _is_whole_power(expr):
-        base, exponent = expr.args
-        return op(
-            "**",
-            Const(float(base.value)) if isinstance(base, Const) else op("builtins.float", base),
-            exponent,
-        )
-    return expr
 
 
 def _strided(axis: int, first: Expr, step: Expr, index: Sequence[Expr]) -> Expr:
@@ -215,25 +197,16 @@ class ElementReader:
                 return self.combined(
                     [self.read(first)], lambda a: op("builtins." + name.removesuffix("64"), a)
                 )
-        if is_native(node) and type_of(node).low >= FLOAT:
-            node = node.map(_in_floats)
-        elif _is_whole_power(node) and is_op(node.args[1], "neg"):
-            return self.read(_in_floats(node))
-        if node.op in ("+", "*", "numpy.add", "numpy.multiply") and all(
-            type_of(a).high == BOOL for a in node.args
-        ):
-            if type_of(node).is_scalar and "+" == node.op:
-                raise CannotCompile("Python and NumPy add truth values differently")
-            return self.read(Op("|" if node.op in ("+", "numpy.add") else "&", node.args))
         if type_of(node).may_wrap:
             raise CannotCompile("its integers may wrap around or overflow")
-        if node.op == "numpy.sign" and not type_of(node).is_real:  # an older Numba takes the real part's sign
-            return self.combined([self.read(first)], lambda z: build("z / (abs(z) + (z == 0))", z=z))
-        if node.op == "/" and not type_of(node).is_real:  # Numba's operator would raise on a zero
-            return self.combined(list(map(self.read, node.args)), lambda *a: Op("numpy.true_divide", a))
-        if _is_whole_power(node):
-            return self.combined(list(map(self.read, node.args)), lambda *a: Op("support._whole_power", a))
+        if node.op == "+" and type_of(node).is_scalar and are_truth_values(node):
+            raise CannotCompile("Python and NumPy add truth values differently")
+        if form := faithful_form(node):
+            return self.combined(
+                list(map(self.read, node.args)), lambda *args: build(form, **dict(zip("ab", args)))
+            )
         if is_native(node):
+            node = node.map(in_floats) if type_of(node).low >= FLOAT else node
             return self.combined(
                 [self.operand(arg, type_of(node).rank) for arg in node.args],
                 lambda *args: (

@@ -59,7 +59,7 @@ def _left_out(
     """Without -f: the functions that have no derivative, and those that make sense only as helpers."""
     functions = linker.functions.values()
     called = {stmt.callee for f in functions for stmt in statements_in(f.body) if isinstance(stmt, Call)}
-    called |= module.called_by_functions
+    called |= module.uses.called
     given = {
         node.name
         for f in functions

@@ -119,9 +119,7 @@ class Classes:
                 for node in nodes_of(getattr(member, "body", ()))
             )
             read += sorted({word for word in words if word} - set(read))
-        changed = {
-            word for other in code.module.loader.modules.values() for _, word in other.changed_attributes
-        }
+        changed = {word for other in code.module.loader.modules.values() for _, word in other.uses.attributes}
         return next((word for word in read if word in changed), None)
 
     def constructor(self, code: Code) -> Code:

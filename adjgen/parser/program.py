@@ -17,32 +17,25 @@ from adjgen.ir.expressions import (
     hint_of,
     is_op,
     names_in,
-    number,
     op,
-    operands_of,
-    root_of,
 )
 from adjgen.ir.statements import (
     Assign,
-    Call,
-    Do,
     Function,
     Parameter,
     Refused,
-    Stmt,
     Temporaries,
     nodes_of,
-    rebound_by,
-    statements_in,
 )
 from adjgen.parser.calls import CACHES, HARMLESS_DECORATORS, Linked
 from adjgen.parser.classes import Classes
+from adjgen.parser.effects import may_write, stored_in
 from adjgen.parser.lowering import Lowering
 from adjgen.parser.modules import Loader, Module
 from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
 from adjgen.parser.syntax import SETTER, Class, Definition, mangled
 from adjgen.rules.interpolators import CURVE, CURVES
-from adjgen.rules.semantics import alias_sources, is_active, is_pure
+from adjgen.rules.semantics import is_active, is_pure
 from adjgen.rules.table import COMPOSITES, RULES
 
 COMPOSITES_FOLDER = Path(__file__).resolve().parents[1] / "rules" / "composites"
@@ -99,7 +92,7 @@ class Linker:
                 return Global("builtins", "dict")
             return code if self.classes.can_follow(code) else variable
         if is_op(value, "call") and value and self.classes.path(module, value) in CURVES:
-            return Global(module.name, name, True, CURVE) if name not in module.volatile else variable
+            return Global(module.name, name, True, CURVE) if not module.is_volatile(name) else variable
         found = self.evaluate(module, value) if value and not module.has_moved_on(value, name) else None
         match found:
             case Op("collections.namedtuple", (_, Const(str(fields)))):
@@ -108,14 +101,14 @@ class Linker:
                 isinstance(i, Const) for i in items
             ):
                 return _named_tuple(name, [str(getattr(i, "value", "")) for i in items], module)
-        if found and is_static(found) and name not in module.volatile and not names_in(found):
+        if found and is_static(found) and not module.is_volatile(name) and not names_in(found):
             return found
-        return op("volatile", variable) if name in module.volatile else variable
+        return op("volatile", variable) if module.is_volatile(name) else variable
 
     def initialiser(self, variable: Global) -> str | None:
         """A function that returns what the module's own statements set a global to."""
         module = self.loader.modules[variable.module]
-        body = module.statements(variable.name) if variable.name not in module.volatile else ()
+        body = module.statements(variable.name) if not module.is_volatile(variable.name) else ()
         origin = body[0].origin if body else None
         if not origin or any(isinstance(n, Definition | Class) for n in nodes_of(body)):
             return None
@@ -244,20 +237,8 @@ class Linker:
                 for mark in definition.decorators
             ),
         )
-        steps = list(statements_in(body))
-        bound = [(name, s) for s in steps for name in rebound_by(s) if not (isinstance(s, Assign) and s.op)]
-        shared: set[Expr] = {name for name, s in bound if not isinstance(s, Assign) or not _is_new(s.value)}
-        # A list may come to hold what is shared.
-        lists = {name for name, s in bound if isinstance(s, Assign) and is_op(s.value, "list")}
-        shared |= {
-            root_of(s.target) for s in steps if isinstance(s, Assign) and isinstance(s.target, Op)
-        } & lists
-        own = {name for name, _ in bound} - shared - set(linked.parameters)
-        may_write = any(_may_write(stmt, own) for stmt in steps)
-        stored = frozenset(name.id for stmt in steps for name in _stored_by(stmt))
-        return replace(
-            linked, results=results, value=value, may_write=may_write or bool(linked.rebinds), stored=stored
-        )
+        writes = bool(linked.rebinds) or may_write(body, linked.parameters)
+        return replace(linked, results=results, value=value, may_write=writes, stored=stored_in(body))
 
     def _directive(self, scope: Lowering, definition: Definition) -> Op:
         """The directive with its functions found. A residual is differentiated, so it is linked."""
@@ -328,32 +309,3 @@ def _original(
 
 def _named_tuple(name: str, fields: list[str], module: Module) -> Code:
     return Code(Class(name, {}, (), (), tuple(Parameter(Name(field)) for field in fields)), module, True)
-
-
-def _is_new(value: Expr) -> bool:
-    """Whether a value is an array, a number or an empty list that nothing else refers to."""
-    is_arithmetic = any(
-        isinstance(part, Op) and part.op != "list" and _is_new(part)
-        for part in operands_of(value, "+", "*") or ()
-    )
-    is_arithmetic |= any(type(number(part)) is float for part in operands_of(value, "+", "*") or ())
-    is_numpy = isinstance(value, Op) and value.op.startswith("numpy.") and not alias_sources(value)
-    is_plain = (
-        isinstance(value, Const) or value == op("list") or is_op(value, "-", "/", "**", "@", "neg", "lazy")
-    )
-    return is_plain or is_arithmetic or is_numpy
-
-
-def _stored_by(stmt: Stmt) -> list[Name]:
-    if isinstance(stmt, Call):
-        return names_in(*stmt.args) if stmt.has_effects else []
-    is_store = isinstance(stmt, Assign) and (stmt.op or is_op(stmt.target, "[]"))
-    return names_in(root_of(stmt.target)) if isinstance(stmt, Assign) and is_store else []
-
-
-def _may_write(stmt: Stmt, own: set[Name]) -> bool:
-    if isinstance(stmt, Assign):
-        is_store = not isinstance(stmt.target, Name) or bool(stmt.op)
-        return (is_store and root_of(stmt.target) not in own) or not is_pure(stmt.value)
-    is_check = isinstance(stmt, Do) and is_op(stmt.value, "raise", "assert")
-    return (isinstance(stmt, Do | Refused) and not is_check) or (isinstance(stmt, Call) and stmt.has_effects)

@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
+import helpers_lib
 import numpy as np
 
 
@@ -137,4 +138,15 @@ def keyword_only_field(x):
 
 
 def example_keyword_only_field(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+def another_modules_global(x):
+    helpers_lib.LEVEL = 2.0
+    y = x * helpers_lib.LEVEL
+    helpers_lib.LEVEL = 3.0
+    return y * helpers_lib.LEVEL
+
+
+def example_another_modules_global(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4))
