@@ -17,12 +17,14 @@ from adjgen.rules import (  # noqa: F401
     products,
     python,
     reductions,
+    rotations,
     selection,
     shaping,
     signals,
     solvers,
     sparse,
     special,
+    summaries,
 )
 
 # isort: split

@@ -28,12 +28,26 @@ _BY_NAMES = {
         "    # adjgen: implicit(residual=gradient)\n"
         "    def optimum(x): ..."
     ),
-    "piecewise": "write `np.select(conditions, values, default)` or `np.where`, with each piece as an array",
 }
 _ADVICE = {name: text for names, text in _BY_NAMES.items() for name in names.split()}
+_BY_PATHS = {
+    "numpy.piecewise": "write the list of pieces in the call, or use `np.select` or `np.where`",
+    "numpy.matrix numpy.asmatrix numpy.bmat": (
+        "use two-dimensional arrays, with `@` for `*`, `np.linalg.inv(a)` for `a.I` and `a.conj().T` for `a.H`"
+    ),
+    "numpy.poly1d numpy.polynomial.Polynomial numpy.polynomial.Chebyshev numpy.polynomial.Legendre": (
+        "keep the polynomial in a variable that is set once, and work on its coefficients:\n"
+        "`np.polymul(p.coeffs, q.coeffs)` for `p * q`, or `np.roots(p.coeffs)` for `p.roots`"
+    ),
+    "scipy.spatial.transform.Rotation.from_quat method.as_matrix method.as_quat method.as_rotvec method.as_euler": (
+        "a `Rotation` cannot be multiplied, indexed or stored, so take `as_matrix()`, and compose with `@`"
+    ),
+}
+_ADVICE_BY_PATH = {path: text for paths, text in _BY_PATHS.items() for path in paths.split()}
 
 
 def advice_for(path: str) -> str:
     """The remedy that is special to this operation, or nothing."""
-    is_known = path.startswith(("scipy.integrate.", "scipy.optimize.")) or path == "numpy.piecewise"
-    return _ADVICE.get(path.rpartition(".")[2], "") if is_known else ""
+    if path.startswith(("scipy.integrate.", "scipy.optimize.")):
+        return _ADVICE.get(path.rpartition(".")[2], "")
+    return _ADVICE_BY_PATH.get(path, "")

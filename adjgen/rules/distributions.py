@@ -16,7 +16,7 @@ from adjgen.rules.results import fixed, pointwise
 from adjgen.rules.table import RULES, Bound, Formula, composite, nonlinear
 
 REAL = pointwise(FLOAT, FLOAT)
-SHAPE = refuse("a shape parameter of a distribution function or its inverse")
+SHAPE = refuse("a shape parameter of this distribution function or its inverse")
 FROZEN = refuse(
     "a frozen distribution that is kept", "pass the parameters to the method: `norm.logpdf(x, mu, sigma)`"
 )
@@ -27,11 +27,12 @@ def _method(family: str, signature: str, partials: dict[str, Formula]) -> None:
     elementwise(f"scipy.stats.{family}.{signature}", REAL, **partials, cheap=False)
 
 
+def _spelled(text: str, z: str = Z) -> str:
+    return re.sub(r"\bz\b", z, text).replace("psi(", "scipy.special.digamma(")
+
+
 def _densities(family: str, names: tuple[str, str], parameters: str, scores: dict[str, str]) -> None:
-    scores = {
-        name: re.sub(r"\bz\b", Z, text).replace("psi(", "scipy.special.digamma(")
-        for name, text in scores.items()
-    }
+    scores = {name: _spelled(text) for name, text in scores.items()}
     nonlinear(
         f"scipy.stats.{family}(*args, **options)", fixed("unknown"), args=FROZEN, options=FROZEN, cheap=True
     )
@@ -50,26 +51,51 @@ def _continuous(family: str, slope: str, **shapes: str) -> None:
     }
     _densities(family, ("logpdf", "pdf"), f"x, {parameters}", {**scores, **shapes})
 
-    refused = dict.fromkeys(shapes, SHAPE)
+    drift = DRIFTS.get(family)
+
+    def by_shapes(factor: str, z: str) -> dict[str, Formula]:
+        return dict.fromkeys(shapes, f"{factor} * scale * ({_spelled(drift, z)})" if drift else SHAPE)
+
     density = f"scipy.stats.{family}.pdf(x, {own}loc=loc, scale=scale)"
     hazard = f"np.exp({density.replace('.pdf', '.logpdf')} - ans)"
     for name, rate in {"cdf": density, "sf": f"-{density}", "logcdf": hazard, "logsf": f"-{hazard}"}.items():
         # At an infinite limit the density is zero, and so is its product with z.
-        stretch = f"-{rate} * ((np.where(np.isinf(x), 0.0, x) - loc) / scale)"
-        _method(
-            family, f"{name}(x, {parameters})", {"x": rate, "loc": f"-{rate}", "scale": stretch, **refused}
-        )
+        z = "((np.where(np.isinf(x), 0.0, x) - loc) / scale)"
+        slopes: dict[str, Formula] = {"x": rate, "loc": f"-{rate}", "scale": f"-{rate} * {z}"}
+        _method(family, f"{name}(x, {parameters})", slopes | by_shapes(f"-{rate}", z))
     for name, sign in (("ppf", 1), ("isf", -1)):
         slopes = {
             "q": f"{sign} / {density.replace('(x,', '(ans,')}",
             "loc": "1",
             "scale": "(ans - loc) / scale",
         }
-        _method(family, f"{name}(q, {parameters})", {**slopes, **refused})
+        _method(family, f"{name}(q, {parameters})", slopes | by_shapes("1", "((ans - loc) / scale)"))
 
 
 # Outside the support and at its ends, these stay finite, so that a zero density has a zero derivative.
 LOG_Z, OVER_Z = "_log_of_base(z)", "/ _nonzero(z)"
+
+
+def _box_cox(c: str) -> tuple[str, str, str]:
+    """`1 + c z`, then `log(1 + c z) / c` and its derivative by `c`, in forms that hold at `c == 0`."""
+    base = f"np.where({c} * z > -1, 1 + {c} * z, 1.0)"
+    log = f"(z / scipy.special.exprel(np.log({base})))"
+    return base, log, f"(-({log} ** 2) * scipy.special.hyp1f1(2, 3, np.log({base})) / 2 / {base})"
+
+
+PARETO, PARETO_LOG, PARETO_BY_C = _box_cox("c")
+EXTREME, EXTREME_LOG, EXTREME_BY_C = _box_cox("-c")
+# How a standard quantile `z` moves with the shape, for the families where that has a closed form.
+DRIFTS = {
+    "lognorm": f"z * {LOG_Z} / s",
+    "pareto": f"-z * {LOG_Z} / b",
+    "lomax": "-(1 + z) * _log_of_base(1 + z) / c",
+    "genpareto": f"-{PARETO} * {PARETO_BY_C}",
+    "genextreme": f"{EXTREME} * {EXTREME_BY_C}",
+    **dict.fromkeys(("weibull_min", "invweibull", "fisk"), f"-z * {LOG_Z} / c"),
+    "gompertz": "np.expm1(-np.abs(z)) / c",
+    "powerlaw": f"-z * {LOG_Z} / a",
+}
 _continuous("norm", "-z")
 _continuous("halfnorm", "-z")
 _continuous("uniform", "0.0")
@@ -111,6 +137,29 @@ _continuous(
     a=f"{LOG_Z} - psi(a) + psi(a + b)",
     b="_log_of_base(1 - z) - psi(b) + psi(a + b)",
 )
+_continuous("genpareto", f"-(1 + c) / {PARETO}", c=f"-{PARETO_LOG} - (1 + c) * {PARETO_BY_C}")
+TAIL = f"(np.exp(-{EXTREME_LOG}) + c - 1)"
+_continuous("genextreme", f"{TAIL} / {EXTREME}", c=f"{EXTREME_LOG} - {TAIL} * {EXTREME_BY_C}")
+INVERSE = f"np.exp(-c * {LOG_Z})"
+_continuous("invweibull", f"(c * {INVERSE} - c - 1) {OVER_Z}", c=f"1 / c + {LOG_Z} * ({INVERSE} - 1)")
+_continuous("gompertz", "1 - c * np.exp(z)", c="1 / c - np.expm1(z)")
+_continuous("powerlaw", f"(a - 1) {OVER_Z}", a=f"1 / a + {LOG_Z}")
+_continuous(
+    "nakagami", f"(2 * nu - 1) {OVER_Z} - 2 * nu * z", nu=f"np.log(nu) + 1 - psi(nu) + 2 * {LOG_Z} - z**2"
+)
+BESSEL = "scipy.special.i1e(b * z) / scipy.special.i0e(b * z)"
+_continuous("rice", f"1 {OVER_Z} - z + b * {BESSEL}", b=f"z * {BESSEL} - b")
+SPREAD = "(dfd + dfn * np.abs(z))"
+BY_DEGREES = f"psi((dfn + dfd) / 2) + 1 - np.log({SPREAD})"
+_continuous(
+    "f",
+    f"(dfn / 2 - 1) {OVER_Z} - (dfn + dfd) * dfn / 2 / {SPREAD}",
+    dfn=f"({BY_DEGREES} + _log_of_base(dfn * z) - psi(dfn / 2) - (dfn + dfd) * z / {SPREAD}) / 2",
+    dfd=f"({BY_DEGREES} + np.log(dfd) - psi(dfd / 2) - (dfn + dfd) / {SPREAD}) / 2",
+)
+# The density at a bound, which is zero at an infinite one.
+AT_BOUND = "scipy.stats.truncnorm.pdf({}, a, b)"
+_continuous("truncnorm", "-z", a=AT_BOUND.format("a"), b="-" + AT_BOUND.format("b"))
 
 
 def _discrete(family: str, parameters: str, **scores: str) -> None:
@@ -126,6 +175,23 @@ _discrete("geom", "p", p="1 / p - (k - 1) / (1 - p + ((k == 1) & (p == 1)))")
 _discrete(
     "nbinom", "n, p", n="psi(k + n) - psi(n) + np.log(p)", p="n / p - k / (1 - p + ((k == 0) & (p == 1)))"
 )
+_discrete(
+    "betabinom",
+    "n, a, b",
+    a="psi(k + a) - psi(n + a + b) - psi(a) + psi(a + b)",
+    b="psi(n - k + b) - psi(n + a + b) - psi(b) + psi(a + b)",
+)
+
+
+def _tails(family: str, parameters: str, rate: str) -> None:
+    """`rate` is the derivative of the survival function by the last parameter."""
+    last = parameters.rpartition(" ")[2]
+    _method(family, f"sf(k, {parameters})", {last: rate})
+    _method(family, f"cdf(k, {parameters})", {last: f"-{rate}"})
+
+
+_tails("poisson", "mu", "scipy.stats.poisson.pmf(np.floor(np.minimum(k, 1e15)), mu)")
+_tails("binom", "n, p", "n * scipy.stats.binom.pmf(np.floor(k), np.maximum(n - 1, 0), p)")
 
 
 def _is_frozen(call: Bound) -> bool:

@@ -18,7 +18,7 @@ composite("builtins.map", "functional", "mapped")
 composite("builtins.filter", "functional", "filtered")
 for _path in """
     functools.reduce itertools.accumulate numpy.fromfunction numpy.vectorize
-    numpy.apply_along_axis scipy.integrate.fixed_quad
+    numpy.apply_along_axis numpy.piecewise scipy.integrate.fixed_quad
 """.split():
     composite(_path, "functional", _path.rpartition(".")[2])
 

@@ -7,23 +7,32 @@ from __future__ import annotations
 
 from adjgen.ir.types import FLOAT, some
 from adjgen.rules.forms import refuse
+from adjgen.rules.results import fixed
 from adjgen.rules.semantics import type_of
 from adjgen.rules.table import composite, nonlinear
 
 CURVE = some().but(value=b"curve")  # a value that no test can meet marks an interpolator in one variable
-_WITH_COMPOSITES = "interp1d CubicSpline"
+_WITH_COMPOSITES = "interp1d CubicSpline CubicHermiteSpline PchipInterpolator"
 _OTHERS = """
-    PchipInterpolator Akima1DInterpolator CubicHermiteSpline UnivariateSpline InterpolatedUnivariateSpline
-    LSQUnivariateSpline make_interp_spline BSpline PPoly
+    Akima1DInterpolator UnivariateSpline InterpolatedUnivariateSpline LSQUnivariateSpline make_interp_spline
+    BSpline PPoly
 """
 CURVES = [f"scipy.interpolate.{name}" for name in (_WITH_COMPOSITES + _OTHERS).split()]
-DATA = refuse("the data of this interpolator", "use `CubicSpline` or `interp1d`, or keep the data passive")
+DATA = refuse(
+    "the data of this interpolator",
+    "use `CubicSpline`, `PchipInterpolator` or `interp1d`, or keep the data passive",
+)
 
-for _name in [*_WITH_COMPOSITES.split(), "RegularGridInterpolator", "interpn"]:
+for _name in [*_WITH_COMPOSITES.split(), "RegularGridInterpolator", "interpn", "pchip_interpolate"]:
     composite(f"scipy.interpolate.{_name}", "interpolation", _name)
 composite("scipy.ndimage.map_coordinates", "interpolation", "map_coordinates")
 for _name in _OTHERS.split():
     nonlinear(f"scipy.interpolate.{_name}(*args, **options)", lambda _: CURVE, args=DATA, options=DATA)
+KEPT = refuse(
+    "the data of an interpolator that is used in this way",
+    "keep it in a variable that is set once, and use only calls, `derivative` and `integrate`",
+)
+nonlinear("support._curve(*args, **options)", fixed("unknown"), args=KEPT, options=KEPT)
 nonlinear(
     "call(curve, x, nu=0)",
     lambda _: some("array", low=FLOAT),

@@ -339,6 +339,8 @@ def _own_block(call: Bound) -> str:
 linear("scipy.linalg.block_diag(*arrs)", shaped(), arrs=_own_block, joint=True)
 for _name in ("matrix_power", "cond", "tensorsolve", "tensorinv"):
     composite("numpy.linalg." + _name, "linalg", _name)
+for _name in "cosm sinm coshm sinhm companion".split():
+    composite("scipy.linalg." + _name, "linalg", _name)
 composite("numpy.polyfit", "polynomials", "descending_fit")
 for _name in "toeplitz circulant hankel lu solve_toeplitz solve_circulant khatri_rao".split():
     composite("scipy.linalg." + _name, "linalg", _name)

@@ -121,6 +121,7 @@ nonlinear(
 )
 composite("numpy.gradient", "calculus", "gradient")
 composite("scipy.integrate.simpson", "calculus", "simpson")
+composite("scipy.integrate.cumulative_simpson", "calculus", "cumulative_simpson")
 
 # Convolution. Every mode is the middle of the full convolution, whose transpose is a valid correlation.
 
@@ -171,10 +172,16 @@ same_as(
 )
 for _name in ("convolve2d", "correlate2d"):
     composite(f"scipy.signal.{_name}", "filters", _name)
-for _name in "convolve correlate convolve1d correlate1d laplace sobel gaussian_filter gaussian_filter1d uniform_filter uniform_filter1d".split():
+for _name in """
+    convolve correlate convolve1d correlate1d laplace sobel prewitt gaussian_filter gaussian_filter1d
+    uniform_filter uniform_filter1d median_filter maximum_filter minimum_filter center_of_mass
+""".split():
     composite(f"scipy.ndimage.{_name}", "filters", _name)
-for _name in "detrend hilbert savgol_filter sosfilt filtfilt".split():
+for _name in "detrend hilbert savgol_filter sosfilt filtfilt sosfiltfilt".split():
     composite(f"scipy.signal.{_name}", "signals", _name)
+for _name in "freqz freqs sosfreqz welch periodogram".split():
+    composite(f"scipy.signal.{_name}", "spectra", _name)
+composite("scipy.signal.freqz_sos", "spectra", "sosfreqz")
 
 
 def _filtered(call: Bound) -> Type:
@@ -264,8 +271,17 @@ nonlinear(
     lambda _: ROOTS,
     c="-np.polyval(np.flip(dot), ans) / np.polyval(np.polyder(np.flip(c)), ans)",
 )
-for _path in "poly1d polynomial.Polynomial polynomial.polynomial.polyval2d polynomial.polynomial.polyfromroots polynomial.polynomial.polyfit polynomial.chebyshev.chebfit polynomial.legendre.legfit".split():
+for _path in """
+    poly polynomial.polynomial.polyval2d polynomial.polynomial.polyfromroots polynomial.polynomial.polyfit
+    polynomial.chebyshev.chebfit polynomial.legendre.legfit polynomial.polynomial.polyint
+    polynomial.chebyshev.chebint polynomial.legendre.legint
+""".split():
     composite(f"numpy.{_path}", "polynomials", _path.rpartition(".")[2])
+composite("numpy.poly1d", "series", "poly1d")
+for _name in ("Polynomial", "Chebyshev", "Legendre"):
+    for _path in (f"numpy.polynomial.{_name}", f"numpy.polynomial.{_name.lower()}.{_name}"):
+        composite(_path, "series", _name)
+        composite(f"{_path}.fit", "series", f"{_name}_fit")
 FAMILIES = {
     "polynomial": "poly",
     "chebyshev": "cheb",
@@ -310,7 +326,12 @@ METRICS = {
     "chebyshev": "np.max(np.abs({u} - {v}), axis=-1)",
     "minkowski": "np.linalg.norm({u} - {v}, p, axis=-1)",
     "cosine": "1 - np.sum({u} * {v}, axis=-1) / np.linalg.norm({u}, axis=-1) / np.linalg.norm({v}, axis=-1)",
+    "braycurtis": "np.sum(np.abs({u} - {v}), axis=-1) / np.sum(np.abs({u} + {v}), axis=-1)",
+    "canberra": "np.sum(np.abs({u} - {v}) / _nonzero(np.abs({u}) + np.abs({v})), axis=-1)",
 }
+METRICS["correlation"] = METRICS["cosine"].format(
+    u="({u} - np.mean({u}, axis=-1, keepdims=True))", v="({v} - np.mean({v}, axis=-1, keepdims=True))"
+)
 
 
 def _distances(call: Bound) -> str:
@@ -324,10 +345,19 @@ def _distances(call: Bound) -> str:
 
 same_as("scipy.spatial.distance.cdist(XA, XB, metric='euclidean', *, p=2)", _distances)
 same_as("scipy.spatial.distance.pdist(X, metric='euclidean', *, p=2)", _distances)
-for _name in ("euclidean", "sqeuclidean", "cityblock", "cosine"):
+for _name, _text in METRICS.items():
     same_as(
-        f"scipy.spatial.distance.{_name}(u, v)", METRICS[_name].format(u="np.asarray(u)", v="np.asarray(v)")
+        f"scipy.spatial.distance.{_name}(u, v{', p=2' * (_name == 'minkowski')})",
+        _text.format(u="np.asarray(u)", v="np.asarray(v)"),
     )
+same_as(
+    "scipy.spatial.distance.mahalanobis(u, v, VI)",
+    "np.sqrt(np.dot(np.dot(np.subtract(u, v), VI), np.subtract(u, v)))",
+)
+same_as(
+    "scipy.spatial.distance_matrix(x, y, p=2)",
+    METRICS["minkowski"].format(u="np.expand_dims(x, 1)", v="np.expand_dims(y, 0)"),
+)
 # A tangent need not be symmetric, so it must not be checked.
 nonlinear(
     "scipy.spatial.distance.squareform(X, force='no', checks=True)", of_rank(None), X="_squareform(dot)"

@@ -31,6 +31,7 @@ _special("dawsn(x)", x="1 - 2 * x * ans")
 _special("ndtr(x)", x="np.exp(-0.5 * x**2) / math.sqrt(2 * math.pi)")
 _special("log_ndtr(x)", x="math.sqrt(2 / math.pi) / S.erfcx(-x / math.sqrt(2))")
 _special("ndtri(x)", x="math.sqrt(2 * math.pi) * np.exp(0.5 * ans**2)")
+_special("ndtri_exp(y)", y="math.sqrt(math.pi / 2) * S.erfcx(-ans / math.sqrt(2))")
 _special(
     "owens_t(h, a)",
     h="-np.exp(-0.5 * h**2) * S.erf(a * h / math.sqrt(2)) / math.sqrt(8 * math.pi)",
@@ -64,6 +65,8 @@ _special("gammainc(a, x)", a=ORDER, x=GAMMA_DENSITY.format(x="x"))
 _special("gammaincc(a, x)", a=ORDER, x="-" + GAMMA_DENSITY.format(x="x"))
 _special("gammaincinv(a, y)", a=ORDER, y="1 / " + GAMMA_DENSITY.format(x="ans"))
 _special("betainc(a, b, x)", a=ORDER, b=ORDER, x=BETA_DENSITY.format(x="x"))
+_special("gammainccinv(a, y)", a=ORDER, y="-1 / " + GAMMA_DENSITY.format(x="ans"))
+_special("betaincc(a, b, x)", a=ORDER, b=ORDER, x="-" + BETA_DENSITY.format(x="x"))
 _special("betaincinv(a, b, y)", a=ORDER, b=ORDER, y="1 / " + BETA_DENSITY.format(x="ans"))
 nonlinear(
     "scipy.special.multigammaln(a, d)",
@@ -80,6 +83,9 @@ _special("softplus(x)", x="S.expit(x)")
 _special("log1p(x)", x="1 / (1 + x)")
 _special("expm1(x)", x="np.exp(x)")
 _special("exp10(x)", x="math.log(10) * ans")
+_special("exp2(x)", x="math.log(2) * ans")
+_special("cosm1(x)", x="-np.sin(x)")
+same_as("scipy.special.sinc(x)", "np.sinc(x)")
 _special("cbrt(x)", x="1 / (3 * ans**2)")
 _special("xlogy(x, y)", x="_log_of_base(y)", y="x / (y + ((x == 0) & (y == 0)))")
 _special("xlog1py(x, y)", x="np.log1p(y + (y == -1))", y="x / (1 + y + ((x == 0) & (y == -1)))")
@@ -92,6 +98,21 @@ _special(
     delta="2 * ans / delta - r**2 / np.hypot(delta, r)",
     r="r * delta / np.hypot(delta, r)",
 )
+
+# Box-Cox transforms. By `lmbda`, the slope of `exprel` stands for a quotient that cancels near zero.
+BY_POWER = "{log} ** 2 * S.hyp1f1(2, 3, lmbda * {log}) / 2"
+for _suffix, _base, _log in (
+    ("", "{x}", "_log_of_base({x})"),
+    ("1p", "(1 + {x})", "np.log1p({x} + ({x} == -1))"),
+):
+    _by_power = f"({BY_POWER.format(log=_log)} + ({_base} == 0) / _nonzero(lmbda) ** 2)"
+    _special(
+        f"boxcox{_suffix}(x, lmbda)",
+        x=f"np.power({_base.format(x='x')}, lmbda - 1.0)",
+        lmbda=_by_power.format(x="x"),
+    )
+    _slope = f"np.power({_base.format(x='ans')}, 1.0 - lmbda)"
+    _special(f"inv_boxcox{_suffix}(y, lmbda)", y=_slope, lmbda=f"-{_slope} * {_by_power.format(x='ans')}")
 
 # Bessel functions
 _special("j0(x)", x="-S.j1(x)")
@@ -121,6 +142,10 @@ _special(
 )
 for _name in ("spherical_jn", "spherical_yn", "spherical_in", "spherical_kn"):
     _special(f"{_name}(n, z)", z=f"S.{_name}(n, z, derivative=True)")
+for _name in ("jvp", "yvp", "ivp", "kvp"):
+    _special(f"{_name}(v, z, n=1)", v=ORDER, z=f"S.{_name}(v, z, n + 1)")
+_special("struve(v, x)", v=ORDER, x="S.struve(v - 1, x) - v * ans / x")
+_special("modstruve(v, x)", v=ORDER, x="S.modstruve(v - 1, x) - v * ans / x")
 elementwise("numpy.i0(x)", x="scipy.special.i1(x)", cheap=False)
 
 # Integrals, hypergeometric functions and polynomials
@@ -128,6 +153,14 @@ _special("exp1(x)", x="-np.exp(-x) / x")
 _special("expi(x)", x="np.exp(x) / x")
 _special("ellipk(m)", m="math.pi / 8 * S.hyp2f1(1.5, 1.5, 2, m)")
 _special("ellipe(m)", m="-math.pi / 8 * S.hyp2f1(0.5, 1.5, 2, m)")
+DELTA = "np.sqrt(1 - m * np.sin(phi) ** 2)"
+# By `m`, Carlson's integral has no quotient that cancels at zero. Each half turn adds a complete integral.
+TURNS = "np.round(phi / math.pi)"
+CARLSON = f"(np.sin(phi - math.pi * {TURNS}) ** 3 * S.elliprd({{}}) + 2 * {TURNS} * S.elliprd({{}})) / 6"
+COSINE, SQUARE, REST = "np.cos(phi) ** 2", "1 - m * np.sin(phi) ** 2", f"np.where({TURNS} == 0, 1.0, 1 - m)"
+_special("ellipkinc(phi, m)", phi=f"1 / {DELTA}", m=CARLSON.format(f"{COSINE}, 1, {SQUARE}", f"0, 1, {REST}"))
+_special("ellipeinc(phi, m)", phi=DELTA, m="-" + CARLSON.format(f"{COSINE}, {SQUARE}, 1", f"0, {REST}, 1"))
+_special("wrightomega(z)", z="ans / (1 + ans)")
 _special("expn(n, x)", n=ORDER, x="-np.where(n == 0, (1 + 1 / x) * ans, S.expn(abs(n - 1), x))")
 _special("exprel(x)", x="S.hyp1f1(2, 3, x) / 2")
 _special("spence(z)", z="-S.hyp2f1(1, 1, 2, 1 - z)")
@@ -137,6 +170,13 @@ nonlinear("scipy.special.sici(x)", PAIR, x="(np.sinc(x / math.pi) * dot, np.cos(
 nonlinear(
     "scipy.special.fresnel(z)", PAIR, z="(np.sin(math.pi / 2 * z**2) * dot, np.cos(math.pi / 2 * z**2) * dot)"
 )
+nonlinear("scipy.special.shichi(x)", PAIR, x="(scipy.special.spherical_in(0, x) * dot, np.cosh(x) / x * dot)")
+nonlinear(
+    "scipy.special.ellipj(u, m)",
+    several(*[pointwise(FLOAT)] * 4),
+    u="(ans[1] * ans[2] * dot, -ans[0] * ans[2] * dot, -m * ans[0] * ans[1] * dot, ans[2] * dot)",
+    m=ORDER,
+)
 nonlinear(
     "scipy.special.airy(z)",
     several(*[pointwise(FLOAT)] * 4),
@@ -144,10 +184,39 @@ nonlinear(
 )
 _special("eval_laguerre(n, x)", n=ORDER, x="-S.eval_genlaguerre(abs(n - 1), 1, x) * (n > 0)")
 _special("hyp1f1(a, b, x)", a=ORDER, b=ORDER, x="a / b * S.hyp1f1(a + 1, b + 1, x)")
+_special("hyp0f1(v, x)", v=ORDER, x="S.hyp0f1(v + 1, x) / v")
+_special("hyperu(a, b, x)", a=ORDER, b=ORDER, x="-a * S.hyperu(a + 1, b + 1, x)")
 _special("hyp2f1(a, b, c, x)", a=ORDER, b=ORDER, c=ORDER, x="a * b / c * S.hyp2f1(a + 1, b + 1, c + 1, x)")
 _special("eval_legendre(n, x)", n=ORDER, x="S.eval_gegenbauer(abs(n - 1), 1.5, x) * (n > 0)")
 _special("eval_chebyt(n, x)", n=ORDER, x="n * S.eval_chebyu(n - 1, x)")
 _special("eval_hermite(n, x)", x="2 * n * S.eval_hermite(abs(n - 1), x)")
+_special("eval_hermitenorm(n, x)", x="n * S.eval_hermitenorm(abs(n - 1), x)")
+_special("eval_chebyu(n, x)", n=ORDER, x="2 * S.eval_gegenbauer(abs(n - 1), 2.0, x) * (n > 0)")
+_special(
+    "eval_genlaguerre(n, alpha, x)",
+    n=ORDER,
+    alpha=ORDER,
+    x="-S.eval_genlaguerre(abs(n - 1), alpha + 1, x) * (n > 0)",
+)
+_special(
+    "eval_gegenbauer(n, alpha, x)",
+    n=ORDER,
+    alpha=ORDER,
+    x="2 * alpha * S.eval_gegenbauer(abs(n - 1), alpha + 1, x) * (n > 0)",
+)
+_special(
+    "eval_jacobi(n, alpha, beta, x)",
+    n=ORDER,
+    alpha=ORDER,
+    beta=ORDER,
+    x="(n + alpha + beta + 1) / 2 * S.eval_jacobi(abs(n - 1), alpha + 1, beta + 1, x) * (n > 0)",
+)
+_special(
+    "lpmv(m, v, x)",
+    m=ORDER,
+    v=ORDER,
+    x="((v + 1) * x * ans - (v - m + 1) * S.lpmv(m, v + 1, x)) / (1 - x**2)",
+)
 
 # Along axes
 

@@ -133,3 +133,9 @@ def _curve_slope(curve, x, nu):
         if isinstance(curve.fill_value, str):
             return slope
     return np.where(np.less(x, ends[0]) | np.greater(x, ends[-1]), 0.0, slope)
+
+
+def _curve(maker, order, *args, **options):
+    """One of SciPy's interpolators, or its derivative of this order."""
+    curve = maker(*args, **options)
+    return curve.derivative(order) if order else curve

@@ -32,5 +32,6 @@ CASES = [
     ),
 ]
 REFUSED = {
-    "np.piecewise(x, [x < 0.5], [1.0, np.sin])": "np.select",
+    "np.piecewise(x, [x < 0.5], [1.0, np.sin])": "cannot",
+    "np.matrix(m) * 2": "with `@` for `*`",
 }

@@ -21,6 +21,15 @@ TEXTS = [
     "I.CubicSpline(knots, y[ring], bc_type='periodic')(a), I.CubicSpline(grid, y[ring[:3] % 2], 0, 'periodic')(x)",
     "np.nan_to_num(I.CubicSpline(knots, y, extrapolate=False)(a))",
     f"I.CubicSpline({FIXED}).derivative()(0.5) * s",
+    "I.CubicSpline(knots, y).derivative()(a), I.CubicSpline(knots, a, 1).derivative().derivative()(x, 1)",
+    "I.CubicSpline(knots, y).integrate(s, t), I.CubicSpline(grid, a).integrate(1 + t, -s)",
+    "I.CubicSpline(knots, y[ring], bc_type='periodic').integrate(-s, 3 * t)",
+    "np.nan_to_num(I.CubicSpline(knots, y).integrate(s, 2.0, False)) + s",
+    *(f"I.PchipInterpolator(knots, y).derivative({order}).integrate(s, t)" for order in (1, 2, 3)),
+    "I.PchipInterpolator(knots, y)(a), I.PchipInterpolator(knots, a, 1)(x, 1), I.PchipInterpolator(grid[:2], v[:2])(x)",
+    "I.PchipInterpolator(knots, np.cumsum(y))(x), I.pchip_interpolate(grid, cube, x, axis=1)",
+    "I.CubicHermiteSpline(knots, x, y)(a), I.CubicHermiteSpline(grid, a, b).integrate(s, t)",
+    f"I.PchipInterpolator({FIXED}).derivative()(a), I.CubicSpline({FIXED}).derivative().antiderivative()(0.5) * s",
     *(
         f"I.{name}({FIXED})(a)"
         for name in "PchipInterpolator InterpolatedUnivariateSpline make_interp_spline".split()
@@ -35,6 +44,7 @@ TEXTS = [
 CASES = [text.replace("I.", "scipy.interpolate.") for text in TEXTS]
 SECOND_ORDER = ["scipy.interpolate.CubicSpline(knots, knots**3)(knots[::-1] / 2)"]
 REFUSED = {
-    "scipy.interpolate.PchipInterpolator(knots, y)(s)": "use `CubicSpline`",
+    "scipy.interpolate.Akima1DInterpolator(knots, y)(s)": "use `CubicSpline`",
+    "scipy.interpolate.CubicSpline(knots, y).c": "used in this way",
     "scipy.ndimage.map_coordinates(a, [x, y])": "no rule for these arguments",
 }

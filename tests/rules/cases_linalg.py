@@ -161,6 +161,8 @@ RICCATI = [
     for matrices in ("m / 3, a.T, m.T @ m, np.diag(v)", "zm / 3, z[:, None], np.eye(4), s")
 ]
 STRUCTURED = [
+    *(f"scipy.linalg.{name}(m / 3), scipy.linalg.{name}(zm / 3)" for name in "cosm sinm coshm sinhm".split()),
+    "scipy.linalg.companion(x)",
     "np.linalg.tensorsolve(m.reshape(2, 2, 4), x.reshape(2, 2)), np.linalg.tensorinv(m.reshape(4, 2, 2), 1)",
     "scipy.linalg.solve_toeplitz(m[0], y), scipy.linalg.solve_toeplitz((m[0], x), a.T)",
     "scipy.linalg.solve_circulant(m[0], a.T), scipy.linalg.solve_circulant(zm[0], y)",

@@ -14,6 +14,8 @@ SERIES = "polynomial.poly chebyshev.cheb legendre.leg laguerre.lag hermite.herm 
 METRICS = "euclidean sqeuclidean cityblock chebyshev cosine".split()
 
 CALCULUS = [
+    "scipy.integrate.cumulative_simpson(a, dx=s), scipy.integrate.cumulative_simpson(a, x=np.cumsum(v), axis=0, initial=t)",
+    "scipy.integrate.cumulative_simpson(cube.ravel()[:7], initial=0), scipy.integrate.cumulative_simpson(x[:2])",
     "np.interp(a, knots, y), np.interp(s, knots, z), np.interp([s, t], [0.0, 0.5, 1.0], v)",
     "np.interp(a, knots, y, left=s, right=2.0), np.interp(x, knots[:1], y[:1]), np.interp(knots, knots, y)",
     "np.interp(5 * a, knots, y, period=t)",
@@ -30,6 +32,8 @@ CALCULUS = [
     "np.unwrap(20 * a, axis=0), np.unwrap(5 * x, period=t)",
 ]
 FILTERS = [
+    "scipy.ndimage.prewitt(a, 0), scipy.ndimage.center_of_mass(a), scipy.ndimage.median_filter(a, size=(2, 3))",
+    "scipy.ndimage.maximum_filter(a, 2, mode='wrap'), scipy.ndimage.minimum_filter(x, 3, mode='constant', cval=s)",
     *(
         f"np.{name}(wave, x, {mode!r}), np.{name}(z, wave, {mode!r}), np.{name}(v, w, {mode!r})"
         for name in ("convolve", "correlate")
@@ -76,6 +80,12 @@ POLYNOMIALS = [
     "np.polynomial.chebyshev.chebfit(x, y, 2), np.polynomial.legendre.legfit(x, y, 1)",
 ]
 BINS = [
+    *(
+        f"scipy.spatial.distance.{name}(x, y), scipy.spatial.distance.cdist(a, b, '{name}')"
+        for name in "chebyshev minkowski braycurtis canberra correlation".split()
+    ),
+    "scipy.spatial.distance.mahalanobis(x, y, spd), scipy.spatial.distance.minkowski(x, y, 3)",
+    "scipy.spatial.distance_matrix(a, b), scipy.spatial.distance_matrix(a, b, 1)",
     "np.bincount(cells, x), np.bincount([0, 0, 1], weights=v, minlength=4), np.bincount(cells) * x",
     "np.histogram(x, 3, weights=y)",
     "np.histogram(a, knots, weights=b, density=True)",

@@ -7,18 +7,28 @@ INPUTS = {"counts": np.array([0, 1, 3, 2])}
 UNARY = """
     erf erfc erfi erfcx erfinv erfcinv dawsn ndtr log_ndtr ndtri wofz gamma gammaln rgamma factorial digamma
     expit log_expit logit softplus log1p expm1 exp10 cbrt entr j0 y0 i0 k0 j1 y1 i1 k1 i0e i1e k0e k1e exp1 expi
-    ellipk ellipe exprel spence lambertw sici fresnel airy
+    ellipk ellipe exprel spence lambertw sici fresnel airy exp2 cosm1 sinc wrightomega shichi
 """
-BINARY = "owens_t beta betaln poch binom xlogy xlog1py rel_entr kl_div huber pseudo_huber"
+BINARY = "owens_t beta betaln poch binom xlogy xlog1py rel_entr kl_div huber pseudo_huber ellipkinc ellipeinc"
 ORDERED = """
     polygamma zeta gammainc gammaincc gammaincinv jv jn yv yn iv kv kve ive spherical_jn spherical_yn
     spherical_in spherical_kn eval_legendre eval_chebyt eval_hermite eval_laguerre expn hankel1 hankel2
+    gammainccinv jvp yvp ivp kvp struve modstruve hyp0f1 eval_hermitenorm eval_chebyu
 """
 SPECIAL = [
     *(f"S.{name}(x)" for name in UNARY.split() if hasattr(scipy.special, name)),
     *(f"S.{name}(a, x)" for name in BINARY.split()),
     *(f"S.{name}(n, x)" for name in ORDERED.split()),
     "S.erf(z), S.gamma(z), S.loggamma(z), S.jv(1.5, z), S.ive(1, z), S.wofz(z)",
+    *(
+        f"S.{name}(a, x), S.{name}(a, s - 0.3713), S.{name}(x, 1e-9 * s), S.{name}(x, -0.5)"
+        for name in "boxcox boxcox1p inv_boxcox inv_boxcox1p".split()
+    ),
+    "S.boxcox(counts, s), S.boxcox1p(counts - 1, s), S.boxcox(x, -1), S.boxcox(x, 0)",
+    "S.ellipkinc(9 * x, y), S.ellipeinc(-9 * x, y), S.ellipkinc(x, s - 0.3713), S.ellipeinc(x, s - 1)",
+    "S.ellipj(x, 0.4), S.ndtri_exp(-x), S.betaincc(2, 1.5, x), S.hyperu(1.5, 2.5, x), S.jvp(1, x, 2)",
+    "S.eval_genlaguerre(counts, 1.5, x), S.eval_gegenbauer(counts, 0.7, x), S.eval_jacobi(counts, 0.5, 2, x)",
+    "S.lpmv(1, counts + 1, x), S.lpmv(-2, 3, x), S.lpmv(0, counts, x), S.eval_chebyu(counts, x)",
     "S.voigt_profile(x, s, t)",
     "S.log_ndtr(-50 * x), S.i0e(-x), S.i1e(-x), S.j1(x - x) + x, np.i0(x)",
     "S.eval_legendre(counts, x), S.eval_chebyt(counts, x), S.eval_hermite(counts, x)",
@@ -39,6 +49,8 @@ FAMILIES = {
     **dict.fromkeys(
         "t gamma invgamma chi2 lognorm weibull_min chi lomax fisk invgauss skewnorm".split(), ("y",)
     ),
+    **dict.fromkeys("genpareto genextreme invweibull gompertz powerlaw nakagami rice".split(), ("y",)),
+    "f": ("y", "b"),
     "beta": ("y", "b"),
     "pareto": ("y",),
 }
@@ -56,6 +68,21 @@ def methods(family, shapes):
 
 DISTRIBUTIONS = [
     *(case for family, shapes in FAMILIES.items() for case in methods(family, shapes)),
+    *(
+        ", ".join(
+            f"D.{family}.{name}(x, y, s - 0.3, t + 0.5)" for name in "cdf sf logcdf logsf ppf isf".split()
+        )
+        for family in "lognorm lomax genpareto genextreme weibull_min invweibull fisk gompertz powerlaw".split()
+    ),
+    "D.pareto.cdf(4 * x, y), D.pareto.ppf(x, y), D.lognorm.cdf([-1.0, 0.0, np.inf], s)",
+    *(
+        f"D.{family}.logpdf(x, s - 0.3713), D.{family}.ppf(x, s - 0.3713), D.{family}.cdf(9 * x - 4, -s), D.{family}.pdf(9 * x - 4, s)"
+        for family in ("genpareto", "genextreme")
+    ),
+    "D.truncnorm.logpdf(x, -y, 1 + y, s, t), D.truncnorm.pdf(x, -s / t, np.inf, s, t)",
+    ", ".join(f"D.truncnorm.{name}(x, -1, 2, s, t)" for name in "cdf sf logcdf logsf ppf isf".split()),
+    "D.betabinom.logpmf(counts, n, x, y), D.betabinom.pmf(counts, 5, x, y)",
+    "D.poisson.cdf(counts - 0.5, x), D.poisson.sf(counts, x), D.binom.cdf(counts, n, x), D.binom.sf(counts, 4, x)",
     "D.norm(s, t).logpdf(x), D.gamma(2.0, scale=t).cdf(x), D.poisson(x).pmf(counts)",
     "D.norm.logpdf(x), D.norm.cdf(s), D.norm.pdf(counts, scale=t), D.norm.cdf(np.inf, s, t)",
     "D.lognorm.pdf(counts - 1, s, scale=t), D.gamma.pdf(counts - 1, 2 + s), D.expon.pdf(x - 0.5)",

@@ -25,7 +25,7 @@ ONLY_IN_SOME_VERSIONS = {
         "numpy.matvec",
         "numpy.vecmat",
     ),
-    *("numpy.cumulative_sum", "numpy.cumulative_prod", "scipy.special.softplus"),
+    *("numpy.cumulative_sum", "numpy.cumulative_prod", "scipy.special.softplus", "scipy.signal.freqz_sos"),
 }
 
 

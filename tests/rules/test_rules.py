@@ -41,9 +41,7 @@ from adjgen.pipeline import compile_module
 
 STANDARD = "cmath copy functools itertools math operator random statistics".split()
 LIBRARIES = {"np": np, "scipy": scipy} | {name: importlib.import_module(name) for name in STANDARD}
-SUBMODULES = (
-    "fft integrate interpolate linalg ndimage optimize signal sparse sparse.linalg special stats".split()
-)
+SUBMODULES = "fft integrate interpolate linalg ndimage optimize signal sparse sparse.linalg spatial special stats".split()
 IMPORTS = f"import {', '.join(STANDARD)}\nimport numpy as np\n" + "".join(
     f"import scipy.{name}\n" for name in SUBMODULES
 )

@@ -45,6 +45,23 @@ def simpson(y: Array, x: Array = None, *, dx: Array = 1.0, axis: int = -1) -> Ar
     return area
 
 
+def cumulative_simpson(
+    y: Array, *, x: Array = None, dx: Array = 1.0, axis: int = -1, initial: Array = None
+) -> Array:
+    """Each pair of intervals shares a parabola, as in `simpson`."""
+    rows = 1.0 * np.moveaxis(y, axis, -1)
+    if x is None:
+        h = (np.moveaxis(dx, axis, -1) if np.ndim(dx) > 0 else dx) * np.ones(rows.shape[-1] - 1, rows.dtype)
+    else:
+        h = np.diff(np.moveaxis(x, axis if np.ndim(x) > 1 else 0, -1))
+    areas = h * (rows[..., :-1] + rows[..., 1:]) / 2
+    if rows.shape[-1] > 2:
+        bend = np.diff(np.diff(rows) / h) / (h[..., :-1] + h[..., 1:])
+        areas = areas - bend[..., np.minimum(np.arange(h.shape[-1]) // 2 * 2, h.shape[-1] - 2)] * h**3 / 6
+    running = np.moveaxis(np.cumsum(areas, axis=-1), -1, axis)
+    return running if initial is None else np.insert(running, 0, 0.0, axis=axis) + initial
+
+
 def histogram(
     a: Array, bins: Array = 10, range: Array = None, density: Array = None, weights: Array = None
 ) -> Array:

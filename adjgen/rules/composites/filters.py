@@ -117,9 +117,44 @@ def uniform_filter(input: Array, size: Array = 3, *, mode: str = "reflect", cval
     return correlate(input, box, mode=mode, cval=cval) / box.size
 
 
-def sobel(input: Array, axis: int = -1, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+def edges(input: Array, axis: int, middle: int, mode: str, cval: Array) -> Array:
     image = correlate1d(input, np.array([-1, 0, 1], np.int8), axis, mode=mode, cval=cval)
     for other in range(np.ndim(input)):
         if other != axis % np.ndim(input):
-            image = correlate1d(image, np.array([1, 2, 1], np.int8), other, mode=mode, cval=cval)
+            image = correlate1d(image, np.array([1, middle, 1], np.int8), other, mode=mode, cval=cval)
     return image
+
+
+def sobel(input: Array, axis: int = -1, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+    return edges(input, axis, 2, mode, cval)
+
+
+def prewitt(input: Array, axis: int = -1, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+    return edges(input, axis, 1, mode, cval)
+
+
+def ranked(input: Array, size: Array, mode: str, cval: Array, share: float) -> Array:
+    """The element that lies this `share` of the way up each sorted window."""
+    sizes = np.broadcast_to(size, (np.ndim(input),))
+    image = extended(input, sizes // 2, (sizes - 1) // 2, mode, cval)
+    # adjgen: passive
+    places = np.lib.stride_tricks.sliding_window_view(np.arange(image.size).reshape(image.shape), sizes)
+    windows = np.ravel(image)[np.reshape(places, np.shape(input) + (-1,))]
+    return np.sort(windows)[..., min(int(share * windows.shape[-1]), windows.shape[-1] - 1)]
+
+
+def minimum_filter(input: Array, size: Array, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+    return ranked(input, size, mode, cval, 0.0)
+
+
+def median_filter(input: Array, size: Array, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+    return ranked(input, size, mode, cval, 0.5)
+
+
+def maximum_filter(input: Array, size: Array, *, mode: str = "reflect", cval: Array = 0.0) -> Array:
+    return ranked(input, size, mode, cval, 1.0)
+
+
+def center_of_mass(input: Array) -> Any:
+    grids = np.indices(np.shape(input))
+    return tuple([np.sum(grids[k] * input) / np.sum(input) for k in range(len(grids))])

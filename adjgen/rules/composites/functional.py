@@ -122,6 +122,27 @@ def apply_along_axis(func1d: Function, axis: int, arr: Array, *args: Any) -> Arr
     return np.moveaxis(stacked, own + rows.ndim - 1, own + axis % rows.ndim)
 
 
+def piecewise(x: Array, condlist: Any, funclist: Any, *args: Any) -> Array:
+    points = np.ravel(x)
+    masks = np.reshape(np.array(condlist, bool), (-1, len(points)))
+    if len(funclist) not in (len(masks), len(masks) + 1):
+        raise ValueError("piecewise needs a function for each condition, and at most one more")
+    masks = np.vstack((masks, ~np.any(masks, axis=0)))
+    return np.reshape(with_pieces(np.zeros_like(points), points, masks, args, *funclist), np.shape(x))
+
+
+def with_pieces(before: Array, points: Array, masks: Array, args: Any, piece: Any, *others: Any) -> Array:
+    values = np.copy(before)
+    if callable(piece):
+        if np.any(masks[0]):
+            values[masks[0]] = piece(points[masks[0]], *args)
+    else:
+        values[masks[0]] = piece
+    if len(others):
+        return with_pieces(values, points, masks[1:], args, *others)
+    return values
+
+
 def combined_at(function: Function, a: Array, indices: Any, b: Array) -> None:
     places = np.arange(a.size).reshape(a.shape)[indices]
     for place, value in zip(np.ravel(places), np.ravel(np.broadcast_to(b, np.shape(places)))):

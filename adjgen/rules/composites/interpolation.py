@@ -1,6 +1,7 @@
 """SciPy's interpolators, as closures over plain arrays.
 
 The parameter `original` of each closure says how to make the library's own object, for any use but a call.
+Its other keyword-only parameters are that object's members.
 """
 
 # ruff: noqa: B008
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 import scipy.interpolate
 import scipy.linalg
+
+from templates.support.signals import _curve
 
 Array = Any
 Function = Any
@@ -134,6 +137,91 @@ def per_row(fill: Array, points: Array) -> Array:
     return np.reshape(fill, np.shape(fill) + (1,) * points.ndim)
 
 
+def area_to(knots: Array, rows: Array, slopes: Array, points: Array) -> Array:
+    """The integral of the cubics from the first knot. Values and slopes at both ends give it exactly."""
+    k, h = cell_of(knots, points), np.diff(knots)
+    cells = h * (rows[..., :-1] + rows[..., 1:]) / 2 - h**2 * np.diff(slopes) / 12
+    t = points - knots[k]
+    value, slope = cubic_at(knots, rows, slopes, points, 0), cubic_at(knots, rows, slopes, points, 1)
+    before = np.cumsum(cells, axis=-1) - cells
+    return before[..., k] + t * (rows[..., k] + value) / 2 - t**2 * (slope - slopes[..., k]) / 12
+
+
+def integral_of(
+    knots: Array,
+    rows: Array,
+    slopes: Array,
+    outside: Any,
+    order: int,
+    a: Array,
+    b: Array,
+    extrapolate: Any = None,
+) -> Array:
+    beyond = outside if extrapolate is None else extrapolate
+    points, turns = 1.0 * np.array([a, b, knots[0], knots[-1]]), 0.0
+    if beyond == "periodic":
+        whole = np.floor((points - knots[0]) / (knots[-1] - knots[0])) * np.array([1, 1, 0, 0])
+        points, turns = points - whole * (knots[-1] - knots[0]), whole[1] - whole[0]
+    areas = (
+        area_to(knots, rows, slopes, points) if order == 0 else rises(knots, rows, slopes, points, order - 1)
+    )
+    total = areas[..., 1] - areas[..., 0] + turns * (areas[..., 3] - areas[..., 2])
+    is_undefined = not beyond and (min(a, b) < knots[0] or max(a, b) > knots[-1])
+    return np.asarray(total * (np.nan if is_undefined else 1.0))
+
+
+def rises(knots: Array, rows: Array, slopes: Array, points: Array, nu: int) -> Array:
+    """The derivative of order `nu`, less its jumps at the knots."""
+    values = cubic_at(knots, rows, slopes, points, nu)
+    if nu != 2:
+        return values * (nu < 2)
+    k, thirds = cell_of(knots, points), cubic_at(knots, rows, slopes, knots[:-1], 3)
+    cells = thirds * np.diff(knots)
+    return (np.cumsum(cells, axis=-1) - cells)[..., k] + thirds[..., k] * (points - knots[k])
+
+
+def derivative_of(
+    knots: Array, rows: Array, slopes: Array, axis: int, outside: Any, order: int, nu: int = 1
+) -> Function:
+    if nu < 0:
+        raise ValueError("write `antiderivative` for a derivative of negative order")
+    data, rates = np.moveaxis(rows, -1, axis), np.moveaxis(slopes, -1, axis)
+    made = functools.partial(
+        _curve, scipy.interpolate.CubicHermiteSpline, order + nu, knots, data, rates, axis, outside
+    )
+    return cubics(made, knots, rows, slopes, axis, outside, order + nu)
+
+
+def cubics(
+    made: Any, knots: Array, rows: Array, slopes: Array, axis: int, outside: Any, order: int
+) -> Function:
+    """The derivative of this `order` of a piecewise cubic. `made` makes SciPy's own."""
+
+    def spline(
+        x: Array,
+        nu: int = 0,
+        *,
+        original: Any = made,
+        derivative: Any = functools.partial(derivative_of, knots, rows, slopes, axis, outside, order),
+        integrate: Any = functools.partial(integral_of, knots, rows, slopes, outside, order),
+    ) -> Array:
+        points = np.asarray(x)
+        if outside == "periodic":
+            points = knots[0] + (points - knots[0]) % (knots[-1] - knots[0])
+        values = cubic_at(knots, rows, slopes, points, order + nu)
+        if not outside:
+            values = np.where((points < knots[0]) | (points > knots[-1]), np.nan, values)
+        return in_place_of(values, np.ndim(points), axis)
+
+    return spline
+
+
+def increasing(x: Array) -> Array:
+    if np.any(np.diff(x) <= 0):
+        raise ValueError("`x` must be a strictly increasing sequence")
+    return 1.0 * np.asarray(x)
+
+
 def CubicSpline(
     x: Array,
     y: Array,
@@ -141,34 +229,58 @@ def CubicSpline(
     bc_type: Any = "not-a-knot",
     extrapolate: Any = None,
 ) -> Function:
-    knots, rows = 1.0 * np.asarray(x), 1.0 * np.moveaxis(y, axis, -1)
-    if np.any(np.diff(knots) <= 0):
-        raise ValueError("`x` must be a strictly increasing sequence")
+    knots, rows = increasing(x), 1.0 * np.moveaxis(y, axis, -1)
     outside = extrapolate if extrapolate is not None else "periodic" if bc_type == "periodic" else True
     if isinstance(bc_type, str):
         slopes = spline_slopes(knots, rows, bc_type, bc_type)
     else:
         slopes = spline_slopes(knots, rows, bc_type[0], bc_type[1])
-    data, options = (
-        np.moveaxis(rows, -1, axis),
-        {"axis": axis, "bc_type": bc_type, "extrapolate": extrapolate},
+    data = np.moveaxis(rows, -1, axis)
+    made = functools.partial(
+        _curve, scipy.interpolate.CubicSpline, 0, knots, data, axis, bc_type, extrapolate
     )
+    return cubics(made, knots, rows, slopes, axis, outside, 0)
 
-    def spline(
-        x: Array,
-        nu: int = 0,
-        *,
-        original: Any = functools.partial(scipy.interpolate.CubicSpline, knots, data, **options),
-    ) -> Array:
-        points = np.asarray(x)
-        if outside == "periodic":
-            points = knots[0] + (points - knots[0]) % (knots[-1] - knots[0])
-        values = cubic_at(knots, rows, slopes, points, nu)
-        if not outside:
-            values = np.where((points < knots[0]) | (points > knots[-1]), np.nan, values)
-        return in_place_of(values, np.ndim(points), axis)
 
-    return spline
+def CubicHermiteSpline(x: Array, y: Array, dydx: Array, axis: int = 0, extrapolate: Any = None) -> Function:
+    knots, data, rates = increasing(x), 1.0 * np.asarray(y), 1.0 * np.asarray(dydx)
+    made = functools.partial(
+        _curve, scipy.interpolate.CubicHermiteSpline, 0, knots, data, rates, axis, extrapolate
+    )
+    outside = True if extrapolate is None else extrapolate
+    return cubics(made, knots, np.moveaxis(data, axis, -1), np.moveaxis(rates, axis, -1), axis, outside, 0)
+
+
+def monotone_end(h: Array, chords: Array) -> Array:
+    """The slope of the parabola at one end, held back from overshooting. The cells run from that end."""
+    near, far = chords[..., :1], chords[..., 1:2]
+    slope = near + (near - far) * h[0] / (h[0] + h[1])
+    is_steep = (np.sign(near) != np.sign(far)) & (np.abs(slope) > 3 * np.abs(near))
+    return np.where(np.sign(slope) != np.sign(near), 0.0, np.where(is_steep, 3 * near, slope))
+
+
+def monotone_slopes(knots: Array, rows: Array) -> Array:
+    """A weighted harmonic mean of the chords on either side, or zero at a turning point."""
+    h = np.diff(knots)
+    chords = np.diff(rows) / h
+    if len(h) == 1:
+        return np.concatenate((chords, chords), axis=-1)
+    left, right = chords[..., :-1], chords[..., 1:]
+    agree = np.sign(left) * np.sign(right) > 0
+    blend = np.where(agree, (2 * h[1:] + h[:-1]) * right + (h[1:] + 2 * h[:-1]) * left, 1.0)
+    inner = np.where(agree, 3 * (h[:-1] + h[1:]) * left * (right / blend), 0.0)
+    return np.concatenate((monotone_end(h, chords), inner, monotone_end(h[::-1], chords[..., ::-1])), axis=-1)
+
+
+def PchipInterpolator(x: Array, y: Array, axis: int = 0, extrapolate: Any = None) -> Function:
+    knots, data = increasing(x), 1.0 * np.asarray(y)
+    made = functools.partial(_curve, scipy.interpolate.PchipInterpolator, 0, knots, data, axis, extrapolate)
+    rows, outside = np.moveaxis(data, axis, -1), True if extrapolate is None else extrapolate
+    return cubics(made, knots, rows, monotone_slopes(knots, rows), axis, outside, 0)
+
+
+def pchip_interpolate(xi: Array, yi: Array, x: Array, *, axis: int = 0) -> Array:
+    return PchipInterpolator(xi, yi, axis)(x)
 
 
 def multilinear(values: Array, cells: Array, shares: Array) -> Array:

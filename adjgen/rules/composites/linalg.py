@@ -88,3 +88,29 @@ def solve_circulant(c: Array, b: Array) -> Array:
 def khatri_rao(a: Array, b: Array) -> Array:
     products = np.expand_dims(a, -2) * np.expand_dims(b, -3)
     return np.reshape(products, products.shape[:-3] + (-1, products.shape[-1]))
+
+
+def cosm(A: Array) -> Array:
+    if np.iscomplexobj(A):
+        return coshm(1j * np.asarray(A))
+    return np.real(scipy.linalg.expm(1j * np.asarray(A)))
+
+
+def sinm(A: Array) -> Array:
+    if np.iscomplexobj(A):
+        return -1j * sinhm(1j * np.asarray(A))
+    return np.imag(scipy.linalg.expm(1j * np.asarray(A)))
+
+
+def coshm(A: Array) -> Array:
+    return (scipy.linalg.expm(np.asarray(A)) + scipy.linalg.expm(np.negative(A))) / 2
+
+
+def sinhm(A: Array) -> Array:
+    return (scipy.linalg.expm(np.asarray(A)) - scipy.linalg.expm(np.negative(A))) / 2
+
+
+def companion(a: Array) -> Array:
+    if np.ndim(a) != 1 or a[0] == 0:
+        raise ValueError("companion is differentiated for a vector whose first element is not zero")
+    return np.vstack((-np.asarray(a)[1:] / a[0], np.eye(len(a) - 2, len(a) - 1)))

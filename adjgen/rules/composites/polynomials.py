@@ -1,13 +1,11 @@
 """Fitting and building polynomials, in plain NumPy."""
 
-# ruff: noqa: B008
-
-import functools
 from typing import Any
 
 import numpy as np
 
 Array = Any
+Function = Any
 
 
 def fit(basis: Array, y: Array, rcond: Any, w: Array) -> Array:
@@ -44,14 +42,12 @@ def polyfromroots(roots: Array) -> Array:
     return coefficients
 
 
-def poly1d(c_or_r: Array) -> Any:
-    """`original` works as it does in `interpolation.py`."""
-    coefficients = np.atleast_1d(c_or_r)
-
-    def polynomial(val: Array, *, original: Any = functools.partial(np.poly1d, coefficients)) -> Array:
-        return np.polyval(coefficients, val)
-
-    return polynomial
+def poly(seq_of_zeros: Array) -> Array:
+    roots = np.linalg.eigvals(seq_of_zeros) if np.ndim(seq_of_zeros) == 2 else np.atleast_1d(seq_of_zeros)
+    coefficients = np.flip(polyfromroots(roots))
+    # adjgen: passive
+    is_real = np.isrealobj(np.poly(seq_of_zeros))  # as it is if the roots come in conjugate pairs
+    return np.real(coefficients) if is_real else coefficients
 
 
 def polyval2d(x: Array, y: Array, c: Array) -> Array:
@@ -62,12 +58,25 @@ def polyval2d(x: Array, y: Array, c: Array) -> Array:
     return total
 
 
-def Polynomial(coef: Array) -> Any:
-    coefficients = np.array(coef, ndmin=1)
+def integrated(
+    integral: Function, value: Function, c: Array, m: int, k: Array, lbnd: Array, scl: Array
+) -> Array:
+    series, constants = 1.0 * np.array(c, ndmin=1), np.append(k, np.zeros(m))
+    for j in range(m):
+        # adjgen: passive
+        matrix = integral(np.eye(len(series)))
+        series = scl * np.tensordot(matrix, series, 1)
+        series[0] += constants[j] - value(lbnd, series)
+    return series
 
-    def polynomial(
-        arg: Array, *, original: Any = functools.partial(np.polynomial.Polynomial, coefficients)
-    ) -> Array:
-        return np.polynomial.polynomial.polyval(arg, coefficients)
 
-    return polynomial
+def polyint(c: Array, m: int = 1, k: Array = 0, lbnd: Array = 0, scl: Array = 1) -> Array:
+    return integrated(np.polynomial.polynomial.polyint, np.polynomial.polynomial.polyval, c, m, k, lbnd, scl)
+
+
+def chebint(c: Array, m: int = 1, k: Array = 0, lbnd: Array = 0, scl: Array = 1) -> Array:
+    return integrated(np.polynomial.chebyshev.chebint, np.polynomial.chebyshev.chebval, c, m, k, lbnd, scl)
+
+
+def legint(c: Array, m: int = 1, k: Array = 0, lbnd: Array = 0, scl: Array = 1) -> Array:
+    return integrated(np.polynomial.legendre.legint, np.polynomial.legendre.legval, c, m, k, lbnd, scl)

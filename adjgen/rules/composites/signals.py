@@ -60,10 +60,8 @@ def from_rest(b: Array, a: Array, rows: Array) -> Array:
     return scipy.signal.lfilter(b, a, rows - rows[..., :1]) + np.sum(b) / np.sum(a) * rows[..., :1]
 
 
-def filtfilt(b: Array, a: Array, x: Array, axis: int = -1, padtype: Any = "odd", padlen: Any = None) -> Array:
-    rows = np.moveaxis(x, axis, -1)
+def padded(rows: Array, edge: int, padtype: Any) -> Array:
     count = rows.shape[-1]
-    edge = 0 if padtype is None else 3 * max(np.size(a), np.size(b)) if padlen is None else int(padlen)
     if count <= edge:
         raise ValueError("the signal must be longer than `padlen`")
     before, after = rows[..., 1 : edge + 1][..., ::-1], rows[..., count - 1 - edge : -1][..., ::-1]
@@ -71,5 +69,27 @@ def filtfilt(b: Array, a: Array, x: Array, axis: int = -1, padtype: Any = "odd",
         tilt = 1.0 if padtype == "odd" else 0.0
         before = rows[..., :1] + tilt * (rows[..., :1] - before)
         after = rows[..., -1:] + tilt * (rows[..., -1:] - after)
-    forwards = from_rest(b, a, np.concatenate((before, rows, after), axis=-1))
-    return np.moveaxis(from_rest(b, a, forwards[..., ::-1])[..., ::-1][..., edge : edge + count], -1, axis)
+    return np.concatenate((before, rows, after), axis=-1)
+
+
+def filtfilt(b: Array, a: Array, x: Array, axis: int = -1, padtype: Any = "odd", padlen: Any = None) -> Array:
+    rows = np.moveaxis(x, axis, -1)
+    edge = 0 if padtype is None else 3 * max(np.size(a), np.size(b)) if padlen is None else int(padlen)
+    forwards = from_rest(b, a, padded(rows, edge, padtype))
+    both = from_rest(b, a, forwards[..., ::-1])[..., ::-1]
+    return np.moveaxis(both[..., edge : edge + rows.shape[-1]], -1, axis)
+
+
+def sections_from_rest(sections: Array, rows: Array) -> Array:
+    for k in range(len(sections)):
+        rows = from_rest(sections[k, :3], sections[k, 3:], rows)
+    return rows
+
+
+def sosfiltfilt(sos: Array, x: Array, axis: int = -1, padtype: Any = "odd", padlen: Any = None) -> Array:
+    sections, rows = np.atleast_2d(sos), np.moveaxis(x, axis, -1)
+    taps = 2 * len(sections) + 1 - min(np.sum(sections[:, 2] == 0), np.sum(sections[:, 5] == 0))
+    edge = 0 if padtype is None else int(3 * taps if padlen is None else padlen)
+    forwards = sections_from_rest(sections, padded(rows, edge, padtype))
+    both = sections_from_rest(sections, forwards[..., ::-1])[..., ::-1]
+    return np.moveaxis(both[..., edge : edge + rows.shape[-1]], -1, axis)
