@@ -42,13 +42,25 @@ The optional parameters that a rule understands are in brackets. Any other call 
 refused, with its line and a remedy.
 
 A few arguments have no derivative, and are refused if they are active: the order of a special function,
-the shape parameter of a `cdf` or `ppf`, the level of a quantile, and the parameters of a random draw other
-than those of `normal`, `lognormal`, `uniform` and `exponential`.
+the shape parameter of a `cdf` or `ppf` that has no closed form (as for `gamma`, `beta` and `t`) or is
+`truncnorm`'s, the level of a quantile, and the parameters of a random draw other than those of `normal`,
+`lognormal`, `uniform` and `exponential`.
 
 An interpolator is differentiated where it is called: `f = CubicSpline(x, y)`, then `f(t)`. `interp1d`,
-`CubicSpline` and the linear `RegularGridInterpolator` take active data as well as active points. The others,
+`CubicSpline`, `CubicHermiteSpline`, `PchipInterpolator` and the linear `RegularGridInterpolator` take active
+data as well as active points. The others,
 and `interp1d` with `kind="quadratic"` or a numeric order, take active points and passive, one-dimensional
 data. `map_coordinates` needs `order=1`. Optimisers are refused, with what to write instead.
+
+An object made from active values may be kept in a variable or passed to a function, and has these members.
+
+| object | members |
+|---|---|
+| `CubicSpline`, `CubicHermiteSpline`, `PchipInterpolator` | `derivative`, `integrate` |
+| `poly1d` | `coeffs` and its aliases, `order`, `deriv`, `integ` |
+| `Polynomial`, `Chebyshev`, `Legendre` | `coef`, `domain`, `window`, `degree`, `roots`, `deriv`, `integ` |
+| `Rotation` | `as_matrix`, `as_quat`, `as_rotvec`, `as_euler`, `magnitude`, `apply`, `inv` |
+| the result of `linregress` or `pearsonr` | the items of the tuple, also by name; not `intercept_stderr` |
 
 ## Root finders and integrators
 

@@ -1036,7 +1036,7 @@ def _merged(old, new):
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):
-        return new if old is None else old + new
+        return new if old is None else old + (np.real(new) if isinstance(old, (float, np.floating)) else new)
     return old
 
 

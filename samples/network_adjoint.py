@@ -53,7 +53,7 @@ def loss_grad(layers, x, labels):
     z = z_old
     z_max_hat = _unbroadcast(-z_hat, z_max)
     z_hat = _unbroadcast(z_hat, z)
-    z_hat += np.where(_first_equal(z, z_max, 1), z_max_hat, 0.0)
+    z_hat += np.where(_first_max(z, 1), z_max_hat, 0.0)
     # z = scores(layers, x)
     layers_hat = _zero_tree(layers)
     layers_hat = _scores_rev(z_saved, z_hat, layers_hat)
@@ -293,6 +293,10 @@ def _first_equal(a, value, axis, where=True):
     return order == np.min(order, axis, keepdims=True, where=mask, initial=mask.size)
 
 
+def _first_max(a, axis):
+    return _first_equal(a, np.max(a, axis, keepdims=True), axis)
+
+
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
@@ -425,7 +429,7 @@ def _merged(old, new):
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):
-        return new if old is None else old + new
+        return new if old is None else old + (np.real(new) if isinstance(old, (float, np.floating)) else new)
     return old
 
 

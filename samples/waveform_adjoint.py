@@ -451,12 +451,12 @@ def _saved_contents(objects):
             draws.append((item, item.get_state(legacy=False)))
         elif hasattr(item, "getstate") and hasattr(item, "getrandbits"):
             draws.append((item, item.getstate()))
-        elif hasattr(type(item), "__dataclass_fields__") and hasattr(item, "__dict__"):
+        elif hasattr(item, "__dict__") and type(item).__new__ is object.__new__:  # all its state is there
             pending.append(vars(item))
         elif not _is_immutable(item):
             raise TypeError(
-                f"a checkpointed loop may change a {type(item).__name__}, which cannot be saved and "
-                "restored; keep the loop's state in arrays, lists and dicts, or remove the directive"
+                f"the model may change a {type(item).__name__}, which cannot be saved and restored; "
+                "keep that state in arrays, lists and dicts, or remove any checkpoint directive"
             )
     return contents, draws
 

@@ -59,7 +59,9 @@ def _settled(node: Op) -> Expr:
             return Const(False)
         case "support._definer", (_, _) if kinds[0] not in ("unknown", "tuple", "inert"):
             return Const("")  # none of the user's classes
-        case "builtins.callable", _ if kinds[0] not in ("unknown", "inert") or types[0].value is not ...:
+        case "builtins.callable", _ if (
+            kinds[0] not in ("unknown", "inert") or types[0].value is not ... or types[0].active
+        ):
             return Const(False)
         case "not", (test,) if known(test) is not ...:
             return Const(not known(test))

@@ -188,6 +188,13 @@ class Calls(Scope):
             callee = self.attribute(owner, method)
         else:
             callee = self.resolve(head)
+        if (
+            callee == Global("numpy", "piecewise")
+            and rest[2:]
+            and (pieces := operands_of(rest[2], "list", "tuple"))
+        ):
+            if not any(is_op(piece, "star") for piece in pieces):
+                rest[2] = op("packed", *pieces)  # a mix of functions and numbers is no table
         return self.invoke(self.eager(callee, node), *self.arguments([], rest, node.keywords))
 
     def kept(self, value: Expr) -> Expr:
@@ -271,6 +278,9 @@ class Calls(Scope):
             try:
                 plain = [arg if is_callable(arg) else self.reified(arg) for arg in args]
                 named = tuple((k, arg if is_callable(arg) else self.reified(arg)) for k, arg in keywords)
+                if path == "numpy.piecewise" and args[2:]:
+                    table = operands_of(args[2], "table")
+                    plain[2] = op("packed", *table[1::2]) if table else args[2]
                 if not is_solver(path):
                     return self.helper(self.program.composite(path), plain, named, (), path)
                 if can_follow(path, dict(keywords)) and not self.module.is_generated:

@@ -333,15 +333,19 @@ class Lowering(Sugar):
         for name in sorted(changed & self.statics.keys()):
             if not is_op(self.statics[name], "nested", "choice"):
                 self.place(Name(name))
-        before = dict(self.statics)
+        before, start = dict(self.statics), len(self.out)
         if stmt.target is None:
             self.while_loop(stmt)
         elif (steps := unrolled(stmt)) is not None:
             self.out += self.block(steps)
         else:
             self.for_loop(stmt, stmt.target, changed)
-        for name in before.keys() - set(bound_by(stmt.target)):
-            if self.statics.get(name) != before[name] and _is_read_first(name, stmt.body):
+        for name in sorted((before.keys() | self.statics.keys() & changed) - set(bound_by(stmt.target))):
+            if name in before:
+                is_carried = self.statics.get(name) != before[name] and _is_read_first(name, stmt.body)
+            else:  # the loop read it as a variable, which the function never reaches
+                is_carried = Name(name) in nodes_of(self.out[start:])
+            if is_carried:
                 raise CannotRead(
                     f"the function `{name}` changes from one trip to the next",
                     "choose it with `if` inside the loop",

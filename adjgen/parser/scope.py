@@ -126,7 +126,11 @@ class Scope:
         values, ends = [], []
         for node in nodes:
             value = self.resolve(node)
-            values.append(value if is_static(value) else self.settled(value))
+            is_spread = any(
+                any(map(is_static, operands_of(inner, "packed") or ()))
+                for inner in operands_of(value, "star") or ()
+            )
+            values.append(value if is_static(value) or is_spread else self.settled(value))
             ends.append(len(self.out))
         for k in reversed(range(len(values) - 1)):
             is_value = not is_static(values[k]) and not is_op(values[k], "star", "slice")
@@ -249,6 +253,8 @@ class Scope:
 
     def display(self, name: str, parts: list[Expr]) -> Expr:
         """An operator or a display. One that holds only functions is static."""
+        if name == "packed":
+            return op(name, *parts)
         held = parts[1::2] if name == "dict" else parts
         if name in ("dict", "list", "tuple") and held and all(map(_is_function, held)):
             keys = parts[::2] if name == "dict" else map(Const, range(len(parts)))

@@ -101,6 +101,8 @@ class Sugar(Objects):
                 return Const(len(held.operands) // (2 if form == "table" else 1))
             case "builtins.callable", [function] if is_static(function) and is_callable(function):
                 return Const(True)
+            case "builtins.callable", [value] if self.program.classes.defining(self.module, "__call__"):
+                return op("builtins.hasattr", self.reified(value), Const("__call__"))  # it may be active too
             case "builtins.isinstance", [Op("packed"), Global("builtins", "tuple")]:
                 return Const(True)
             case "builtins.dict", [] | [_] if keywords and "**" not in dict(keywords):

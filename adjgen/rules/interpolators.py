@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from adjgen.ir.types import FLOAT, some
 from adjgen.rules.forms import refuse
-from adjgen.rules.results import fixed
 from adjgen.rules.semantics import type_of
 from adjgen.rules.table import composite, nonlinear
 
@@ -32,7 +31,7 @@ KEPT = refuse(
     "the data of an interpolator that is used in this way",
     "keep it in a variable that is set once, and use only calls, `derivative` and `integrate`",
 )
-nonlinear("support._curve(*args, **options)", fixed("unknown"), args=KEPT, options=KEPT)
+nonlinear("support._curve(*args, **options)", lambda _: CURVE, args=KEPT, options=KEPT)
 nonlinear(
     "call(curve, x, nu=0)",
     lambda _: some("array", low=FLOAT),

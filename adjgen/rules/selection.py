@@ -6,6 +6,7 @@ from adjgen.ir.expressions import NONE, Const, Expr, op, operands_of
 from adjgen.ir.shapes import Size, unknown_shape
 from adjgen.ir.types import INT, Type, some
 from adjgen.rules.define import same_as
+from adjgen.rules.forms import always
 from adjgen.rules.joining import flat_without_axis
 from adjgen.rules.results import as_number, fixed, promoted
 from adjgen.rules.semantics import type_of
@@ -113,7 +114,9 @@ def _unchoose(call: Bound) -> str | Expr:
 
 
 linear("numpy.take method.take(a, indices, axis=None, *, mode='raise')", _taken, a=sent_back, **PICKS)
-linear("numpy.take_along_axis(arr, indices, axis=-1)", flat_without_axis, arr=sent_back, **PICKS)
+# An older NumPy has no default for the axis, so it must never be left out.
+same_as("numpy.take_along_axis(arr, indices)", "np.take_along_axis(arr, indices, -1)")
+linear("numpy.take_along_axis(arr, indices, axis)", flat_without_axis, arr=sent_back, **PICKS, when=always)
 linear("numpy.compress(condition, a, axis=None)", flat_without_axis, a=sent_back, **PICKS)
 linear("method.compress(a, condition, axis=None)", flat_without_axis, a=sent_back, **PICKS)
 linear("numpy.extract(condition, arr)", of_rank(1), arr=sent_back, **PICKS)

@@ -269,3 +269,15 @@ def rank_falls(a):
 
 def example_rank_falls(rng):
     return dict(a=rng.uniform(0.5, 1.5, (4, 4)))
+
+
+def _scaled_total(items, factor):
+    return np.sum(np.asarray(items)) * factor
+
+
+def real_item_times_complex(c):
+    return _scaled_total([c], 1j * np.arange(3.0))
+
+
+def example_real_item_times_complex(rng):
+    return dict(c=0.7)

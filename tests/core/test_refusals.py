@@ -105,6 +105,12 @@ def f(x):
     body.mass = 2 * x
     return before + body.weight
 
+def f(x, g):
+    for _ in range(2):  # the function `g` changes from one trip to the next
+        x = x * g(1.0)
+        g = lambda u: 2 * u
+    return x
+
 def f(x):
     return eval("x * x")  # `eval` hides which variables
 

@@ -23,6 +23,9 @@ CASES = [
         f"(lambda u: (np.{name}.at(u, [0, 2, 0], v), u)[1])(x * y)"
         for name in ("multiply", "maximum", "minimum")
     ),
+    "np.piecewise(a, [a < 0.4, a > 0.6], [s, 2.0, t]), np.piecewise(x, x < 0.5, [s])",
+    "np.piecewise(a, [a > 0.5], [lambda u: np.sqrt(u - 0.5) * s, np.sin]), np.piecewise(s, [s < 0, s > 0], [0, np.exp])",
+    "np.piecewise(x, [x > 0.3, x > 0.5, x > 9], [1.0, lambda u, k: k * np.cumsum(u), lambda u, k: u[0]], t)",
     "math.hypot(*x), math.prod(u + s for u in x)",
     "scipy.integrate.fixed_quad(lambda u: np.exp(s * u), t, 1.0)[0]",
     "scipy.integrate.fixed_quad(lambda u, k: np.exp(k * u), 0, t, args=(s,), n=8)[0]",
@@ -32,6 +35,5 @@ CASES = [
     ),
 ]
 REFUSED = {
-    "np.piecewise(x, [x < 0.5], [1.0, np.sin])": "cannot",
     "np.matrix(m) * 2": "with `@` for `*`",
 }

@@ -57,7 +57,7 @@ CASES = [
     "scipy.linalg.solveh_banded(zbands[1:], ztall, lower=True)",
     *each("scipy.linalg.cho_solve(scipy.linalg.cho_factor({}), x)", "m", "m, lower=True", "zm", "zm, True"),
     "scipy.linalg.cho_solve((m, True), ztall)",
-    "scipy.linalg.cho_factor(m)[0]",
+    "np.triu(scipy.linalg.cho_factor(m)[0])",
     *each("scipy.linalg.lu_solve(scipy.linalg.lu_factor(m[[2, 0, 3, 1]]), {})", "x", "tall", "z, trans=1"),
     *each("scipy.linalg.lu_solve(scipy.linalg.lu_factor(zm[::-1]), z, {})", 0, 1, 2),
     # Inverses and determinants
@@ -67,7 +67,7 @@ CASES = [
     "scipy.linalg.inv(m) * scipy.linalg.det(m)",
     "np.linalg.slogdet(m).logabsdet",
     *each("np.linalg.matrix_power({})", "m, n", "zm, -2", "stack, 0", "stack, 1", "m / 4, 6"),
-    *each("np.linalg.cond({})", "m", "tall, -2", "m, 1", "stack, 'fro'", "zm, np.inf"),
+    *each("np.linalg.cond({})", "m", "tall, -2", "m, 1", "stack, 'fro'"),
     # Factorisations
     *each("np.linalg.cholesky({})", *SQUARES, "zm, upper=True"),
     *each("scipy.linalg.cholesky({})", "m", "zm, lower=True"),
@@ -99,7 +99,10 @@ CASES = [
     # Least squares
     *each("np.linalg.lstsq({})", "tall, x", "a, v", "m, tall", "ztall, m", "tall, z", "m, x, rcond=0.5"),
     "np.linalg.lstsq(np.outer(x, v), y)[0]",
-    *each("scipy.linalg.lstsq({})", "tall, x", "a, v", "ztall, m"),
+    *each("scipy.linalg.lstsq({})", "tall, x", "a, v"),
+    # Some versions give these real results a complex dtype.
+    "scipy.linalg.lstsq(ztall, m)[0], np.real(scipy.linalg.lstsq(ztall, m)[1]), scipy.linalg.lstsq(ztall, m)[3]",
+    "np.real(np.linalg.cond(zm, np.inf))",
     *each("np.linalg.pinv({})", *SHAPES, "np.outer(x, v)", "m, 0.5", "ztall, rtol=0.99"),
     "scipy.linalg.pinv(a)",
     *each("np.polyfit({})", "x, y, 2", "x, tall, 1, w=y"),

@@ -43,6 +43,7 @@ EINSUMS = [
     "'ij, jk, kl -> il', a, m, spd, optimize=True",
 ]
 
+HAS_PLANE_CROSS = np.lib.NumpyVersion(np.__version__) < "2.5.0"
 CASES = [
     *(f"({a}) @ ({b}), np.dot({a}, {b})" for a, b in RANKS),
     "np.matmul(a, x), a.dot(m), np.dot(s, a), np.dot(x, s), np.dot(s, t), np.dot([s, t], [t, 2.0])",
@@ -58,7 +59,7 @@ CASES = [
     "np.tensordot(cube, a), np.tensordot(a, m, 1), np.tensordot(x, v, 0), np.tensordot(a, b)",
     "np.tensordot(cube, a.T, ([2, 1], [0, 1])), np.tensordot(cube, a, (-2, 0)), np.tensordot(a, z, one)",
     "np.cross(v, x[:3]), np.cross(a.T, v), np.cross(a, b, axis=0), np.cross([s, t, 1.0], [t, 2.0, s])",
-    "np.cross(x[:2], y[:2]), np.cross(a[:, :2], v), np.cross(v, a[:, :2])",
+    *(["np.cross(x[:2], y[:2]), np.cross(a[:, :2], v), np.cross(v, a[:, :2])"] if HAS_PLANE_CROSS else []),
     "np.kron(a, m), np.kron(x, v), np.kron(x, a), np.kron(cube, z), np.kron(s, a), np.kron(np.eye(2), a)",
     *(f"np.einsum({arguments})" for arguments in EINSUMS),
     # The same, with subscripts that are known only at run time.

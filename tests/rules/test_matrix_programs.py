@@ -78,7 +78,8 @@ def test_norm_at_zero(order):
     "expression",
     [
         *(f"np.linalg.{name}(a)" for name in ("inv", "det", "cholesky", "eigvalsh", "svdvals", "pinv")),
-        *(f"np.linalg.{name}(a)[1] ** 2" for name in ("slogdet", "eigh", "eig", "svd", "qr")),
+        *(f"np.linalg.{name}(a)[1] ** 2" for name in ("slogdet", "eigh", "svd", "qr")),
+        "np.real(np.linalg.eig(a)[1]) ** 2",
         *(f"np.linalg.norm({arguments})" for arguments in ("a[0], 3", "a, 1", "a, 'nuc'", "a, axis=0")),
         "np.linalg.lstsq(a, a[0] ** 2)[0]",
         "scipy.linalg.expm(a)",
