@@ -10,7 +10,8 @@ demo: .venv/has-adjgen
 	"$(BIN)/adjgen" check samples/lorenz96.py --adjoint build/lorenz96_adjoint.py
 
 test: .venv/has-extra-dev
-	"$(BIN)/python" -m pytest -n auto
+	"$(BIN)/python" -m compileall -q adjgen  # hundreds of tests start the command
+	"$(BIN)/python" -m pytest -n auto --dist worksteal
 
 lint: .venv/has-extra-dev
 	"$(BIN)/ruff" check .

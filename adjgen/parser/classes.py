@@ -35,6 +35,8 @@ class Classes:
     def __init__(self, evaluate: Callable[[Module, Expr], Expr | None]) -> None:
         self.evaluate = evaluate
         self._constructors: dict[Code, Code] = {}
+        self._attributes: dict[Code, list[str]] = {}
+        self._searched: set[Module] = set()  # those whose imports have been loaded
 
     def path(self, module: Module, mark: Expr) -> str:
         """The library's name for a base class or a decorator."""
@@ -57,9 +59,10 @@ class Classes:
 
     def all_from(self, module: Module) -> Iterator[tuple[Module, ast.ClassDef]]:
         """The classes whose instances the code in `module` may meet."""
-        for name in module.imports:
+        for name in module.imports if module not in self._searched else ():
             with suppress(Refusal):  # a module that cannot be read is an error only where it is used
                 module.resolve(name)
+        self._searched.add(module)
         for other in list(module.loader.modules.values()):
             yield from ((other, node) for node in other.tree.body if isinstance(node, ast.ClassDef))
 
@@ -103,6 +106,11 @@ class Classes:
 
     def stored(self, code: Code) -> list[str]:
         """The attributes that an instance may have of its own."""
+        if code not in self._attributes:
+            self._attributes[code] = self._stored(code)
+        return self._attributes[code]
+
+    def _stored(self, code: Code) -> list[str]:
         names = [p.name.id for p in self.fields(code)]
         for method in (m for c in reversed(self.lineage(code)) for m in _class(c).members.values()):
             if isinstance(method, Definition) and method.parameters:

@@ -227,6 +227,9 @@ class Loader:
         top = name.split(".")[0]
         if name in self.modules or not name or top in sys.stdlib_module_names or top in STAR_LIBRARIES:
             return self.modules.get(name)
+        is_installed = importer.root.name.endswith("-packages")
+        if is_installed and top != importer.name.split(".")[0]:
+            return None  # its neighbours are libraries
         for root in (importer.root, importer.path.resolve().parent, *_search_path(importer.root, top)):
             base = root.joinpath(*name.split("."))
             for path in (base / "__init__.py", base.with_name(base.name + ".py")):
