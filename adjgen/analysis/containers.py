@@ -35,7 +35,7 @@ def container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None
     owner, *args = call.args
     if not isinstance(owner, Name):
         name = fresh(f"{hint_of(owner)}_part")
-        changes = call.op in ("method.extend", "method.pop", "method.sort", "method.insert", "method.update")
+        changes = call.op.removeprefix("method.") in ("extend", "pop", "popleft", "sort", "insert", "update")
         return (
             [Assign(name, owner), stmt.but(value=Op(call.op, (name, *args), call.keywords))]
             if changes
@@ -44,6 +44,8 @@ def container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None
     match call.op.removeprefix("method."), args:
         case "extend", [values]:
             return extended(owner, values, fresh)
+        case "popleft", []:
+            return [stmt.but(value=op("method.pop", owner, Const(0)))]
         case "pop", [] | [_]:
             name, place = fresh(f"{owner.id}_popped"), item(owner, args[0] if args else Const(-1))
             return [

@@ -13,7 +13,7 @@ from itertools import count
 
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
-from adjgen.analysis.laziness import Uses, mark, note_rebinding, note_write
+from adjgen.analysis.laziness import Uses, item_guard, mark, note_rebinding, note_write
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.analysis.resizing import length_checks
 from adjgen.analysis.rewrites import simpler, stores_into_array
@@ -93,6 +93,7 @@ class Inference:
         self.shadows, self.rebound = shadows, rebound
         self.found = Findings()
         self.live: Names = frozenset()  # after the statement in hand
+        self.yielded = ""  # in a generator, the list of its items
         self._heads: dict[Stmt, State] = {}
         self._depth = 0
 
@@ -229,17 +230,18 @@ class Inference:
                     )
                 ),
             )
+        guard = item_guard(stmt, name) if name.id != self.yielded and self.yielded in current.aliases else ()
         self.write(name.id, in_array=in_array)
         self.state[name.id] = activated(current, current.active or by_active).but(flat=False)
         for other in current.aliases:
             self.state[other] = self.state[other].but(flat=False)
         if not self.state[name.id].active:
-            return ()
+            return guard
         self.found.active.add(name.id)
         self.found.seeded.update(
             other[1:] for other in self.state.seeing(name.id) if other.startswith(CALLER)
         )
-        return () if current.active else (Activate(self.state.name(name)),)
+        return guard if current.active else (*guard, Activate(self.state.name(name)))
 
     def write(self, name: str, in_array: bool = True, is_passive: bool = False) -> None:
         note_write(self.state, name)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from adjgen.analysis.state import State
-from adjgen.ir.expressions import Const, Name, Op, is_op, names_in, operands_of, walk
+from adjgen.ir.expressions import Const, Name, Op, is_op, names_in, op, operands_of, walk
 from adjgen.ir.statements import (
     Assign,
     Call,
@@ -62,6 +62,14 @@ def note_write(state: State, name: str) -> None:
     for other, found in list(state.items()):
         if name in found.pending or (seen & found.pending and other not in seen):
             _tag(state, other, [STALE])
+
+
+def item_guard(stmt: Stmt, name: Name) -> tuple[Stmt, ...]:
+    """A generator changes what may be one of its earlier items. That is harmless only if it is a number."""
+    message, remedy = f"the generator changes `{name.id}` after it has yielded it", "yield a copy"
+    if not isinstance(stmt, Assign) or stmt.target != name or name.type.kind == "array" or name.type.is_container:
+        return (Refused(stmt.problem(message, remedy)),)
+    return (Do(op("assert", op("numpy.isscalar", name), Const(f"{message}: {remedy}"))),)
 
 
 class Uses:

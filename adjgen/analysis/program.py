@@ -160,6 +160,7 @@ class Analyser:
             run = Inference(
                 _entry_state(names, types, signature), fresh, shadows, set(reassigned(body)), self._call
             )
+            run.yielded = function.yielded
             run.found.active.update(name for name, t in zip(names, types) if t.active)
             for first, second in signature.overlaps:
                 run.relate(names[first], [names[second]])

@@ -77,6 +77,7 @@ class Inlined(Mapping[str, Function]):
         if (
             callee.directive
             or callee.is_cached
+            or callee.yielded
             or is_library
             or call.callee in self._recursive
             or len(inside) > MAX_STATEMENTS

@@ -185,6 +185,7 @@ class Function:
     source: str = ""  # the key of the analysed function that a generated one derives from
     decorator: Expr | None = None
     is_cached: bool = False  # its results outlive the call, as globals do
+    yielded: str = ""  # of a generator: the list that gathers its items
 
     def but(self, **changes: Any) -> Self:
         return replace(self, **changes)

@@ -31,6 +31,7 @@ from adjgen.parser.statics import (
     CannotRead,
     Code,
     Namespace,
+    are_captured,
     is_callable,
     is_static,
     leaves,
@@ -381,6 +382,7 @@ class Calls(Scope):
             p.name.id: passed.get(p.name.id) or closure.get("=" + p.name.id) or self.program.default(code, p)
             for p in definition.parameters
         }
+        own = set(given)
         given |= {name: value for name, value in captured if name[0] != "="}
         linked = self.program.link(code, given, original)
         for p in definition.parameters:
@@ -414,6 +416,9 @@ class Calls(Scope):
         )
         if isinstance(linked.value, Op) and linked.value.op == "tuple":
             return linked.value.map(targets.__getitem__)
+        # A closure that comes back goes on seeing the caller's variables.
+        follows = [is_shared for name, value in given.items() for is_shared in are_captured(value, name not in own)]
+        targets |= {p: v for p, v, shared in zip(linked.parameters, values, follows) if shared and isinstance(v, Name)}
         return map_leaves(linked.value, lambda leaf: targets.get(leaf, leaf))
 
 

@@ -28,7 +28,8 @@ from adjgen.parser.syntax import SETTER, Class, Definition, mangled, mentioned_i
 DATACLASS, NAMED_TUPLE = "dataclasses.dataclass", "typing.NamedTuple"
 HARMLESS_MARKS = (DATACLASS, NAMED_TUPLE, "builtins.object", "abc.ABC", "typing.Protocol", "typing.final")
 # Any other special method changes what an operator, a subscript or an attribute means.
-HARMLESS_SPECIALS = [f"__{word}__" for word in "init post_init call repr str eq hash slots".split()]
+_HARMLESS = "init post_init call repr str format eq ne lt le gt ge hash slots len bool contains"
+HARMLESS_SPECIALS = [f"__{word}__" for word in _HARMLESS.split()]
 
 
 class Classes:

@@ -322,8 +322,13 @@ def _listing(name: str, parameters: tuple[Parameter, ...], body: Block, origin: 
     """A generator function as one that returns a list, unless it may never end."""
     items = Temporaries(mentioned_in(body) | {p.name.id for p in parameters})("items")
 
+    numbers = [p.name for p in parameters if p.annotation in (Name("float"), Name("int"))]
+
     def listed(stmt: Stmt) -> list[Stmt]:
         match stmt:
+            case Assign(Name() as target, _, operator) if target in numbers and operator not in ("", "del"):
+                check = op("assert", op("numpy.isscalar", target), Const(f"`{target.id}` must be a number"))
+                return [Do(check, origin=stmt.origin), stmt.but(value=stmt.updated, op="")]
             case Do(Unreadable(yielded=Expr() as value)):
                 return [stmt.but(value=op("call", op("attribute.append", items), value))]
             case Return():
@@ -334,8 +339,9 @@ def _listing(name: str, parameters: tuple[Parameter, ...], body: Block, origin: 
     if any(over == Const(True) or re.search(r"\b(count|cycle|repeat)\(", show(over)) for over in loops):
         return None
     body = (Assign(items, op("list"), origin=origin), *rewrite(body, listed), Return(items, origin=origin))
-    refusal = f"the generator `{name}` changes something between its items", "make it return a list of copies"
-    return Definition(name, *_completed(parameters, body), origin, must_be_pure=refusal)
+    remedy = "make it return a list of copies, or if it changes only numbers, write `x = x + y` for `x += y`"
+    refusal = f"the generator `{name}` changes something between its items", remedy
+    return Definition(name, *_completed(parameters, body), origin, must_be_pure=refusal, yielded=items.id)
 
 
 def _gives_up(handler: Block) -> bool:

@@ -65,8 +65,6 @@ CONTEXTS = ("numpy.errstate", "warnings.catch_warnings", "numpy.printoptions", "
 
 
 class Lowering(Sugar):
-    parameters: frozenset[str] = frozenset()
-
     def block(self, block: Block) -> Block:
         with self.capturing() as lowered:
             for stmt in block:

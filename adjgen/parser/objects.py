@@ -9,12 +9,13 @@ from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op
 from adjgen.ir.statements import Assign, Do, If, nodes_of
 from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
 from adjgen.parser.statics import CannotRead, Code, is_static
-from adjgen.parser.syntax import SETTER, Class, Definition
+from adjgen.parser.syntax import SETTER, Class, Definition, assigned_in
 from adjgen.rules.table import RULES, bind
 
 PROPERTIES = ("builtins.property", "functools.cached_property")
 BUILTIN_METHODS = {name for kind in (list, dict, str, float) for name in dir(kind)}
-CHANGING_METHODS = "extend pop insert sort reverse update items".split()
+# The methods of containers that have no rule, with the most arguments that each takes.
+CHANGING_METHODS = dict(extend=1, pop=2, insert=2, sort=1, reverse=0, update=1, items=0)
 MATRIX_ATTRIBUTES = """T mT real imag shape size ndim dtype flat base data flags itemsize nbytes strides
     nnz indices indptr row col coords offsets format A H I""".split()
 Case = tuple[str, Callable[[], Expr]]  # a class's name, and how to compute the value for it
@@ -22,6 +23,7 @@ Case = tuple[str, Callable[[], Expr]]  # a class's name, and how to compute the 
 
 class Objects(Calls):
     code: Code | None = None  # the function in hand
+    parameters: frozenset[str] = frozenset()
 
     def class_of(self, owner: Expr) -> Code | None:
         """The class of `self`, of an annotated parameter, or of a variable that a constructor made."""
@@ -41,6 +43,16 @@ class Objects(Calls):
         ]
         found = (self.program.classes.evaluate(self.module, mark) for mark in marks if mark)
         return next((code for code in found if isinstance(code, Code)), None)
+
+    def definers(self, owner: Expr, name: str) -> list[Code]:
+        """The classes from which `owner` may get this member."""
+        classes = self.program.classes.defining(self.module, name)
+        definition, known = self.code and self.code.definition, self.class_of(owner)
+        if not (known and isinstance(definition, Definition) and isinstance(owner, Name)):
+            return classes
+        is_made_here = owner.id not in self.parameters and assigned_in(definition.body).count(owner.id) == 1
+        definer, _ = self.program.classes.member(known, name) or (None, None)
+        return [definer] if is_made_here and definer and definer in classes else classes
 
     def is_surely_own(self, owner: Expr, name: str) -> bool:
         """Whether `owner.name` cannot be the member of that name that arrays, lists or dicts have."""
@@ -107,7 +119,7 @@ class Objects(Calls):
         known = self.class_of(owner)
         if known and name in self.program.classes.stored(known):
             return item(owner, op("field", Const(name)))
-        classes = self.program.classes.defining(self.module, name)
+        classes = self.definers(owner, name)
         members = {cls: getattr(cls.definition, "members", {})[name] for cls in classes}
         methods = [
             cls for cls, member in members.items() if isinstance(member, Definition) and not member.decorators
@@ -184,9 +196,9 @@ class Objects(Calls):
         if is_op(owner, "builtins.super") and self.code and self.code.owner:
             is_inherited = self.program.classes.member(self.code.owner, name, skip=1)
             return call(self.code.owner, Name("self"), skip=1) if is_inherited else Const(None)
-        classes = [] if is_static(owner) else self.program.classes.defining(self.module, name)
+        classes = [] if is_static(owner) else self.definers(owner, name)
         is_own = self.is_surely_own(owner, name)
-        classes = [c for c in classes if is_own or self.takes(c, name, args, keywords)]
+        classes = [c for c in classes if self.takes(c, name, args, keywords)] or (classes if is_own else [])
         if not classes:
             return self.builtin_method(owner, name, args, keywords)
         owner = self.atom(self.settled(owner))
@@ -215,8 +227,9 @@ class Objects(Calls):
         with self.capturing():
             call = builtin()
         self.fresh.taken = taken
-        is_method = isinstance(call, Op) and call.op.startswith("method.")
-        return not is_method or bool(bind(call)) or getattr(call, "op", "")[7:] in CHANGING_METHODS
+        if not isinstance(call, Op) or not call.op.startswith("method.") or bind(call):
+            return True
+        return len(call.args[1:]) <= CHANGING_METHODS.get(call.op.removeprefix("method."), -1)
 
     def replaced(self, owner: Expr, changes: Keywords) -> Expr:
         """A copy of a record with some other fields."""

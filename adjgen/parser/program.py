@@ -236,6 +236,7 @@ class Linker:
                 self.classes.path(code.module, mark) in (*CACHES, "functools.cached_property")
                 for mark in definition.decorators
             ),
+            yielded=definition.yielded,
         )
         writes = bool(linked.rebinds) or may_write(body, linked.parameters)
         return replace(linked, results=results, value=value, may_write=writes, stored=stored_in(body))

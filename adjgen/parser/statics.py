@@ -54,6 +54,14 @@ def leaves(value: Expr) -> list[Expr]:
     return [] if is_static(value) else [value]
 
 
+def are_captured(value: Expr, is_captured: bool = False) -> list[bool]:
+    """For each leaf, whether it is a variable that a closure sees change, rather than a value."""
+    if not isinstance(value, Op) or value.op not in FORMS:
+        return [] if is_static(value) else [is_captured]
+    named = [(part, value.op == "closure" and key[0] != "=") for key, part in value.keywords]
+    return [flag for pair in (*((arg, False) for arg in value.args), *named) for flag in are_captured(*pair)]
+
+
 def library_member(owner: Expr, name: str) -> Expr | None:
     """A composite's closure may stand for a library's object. Its keyword defaults are then the members."""
     match owner:

@@ -112,6 +112,8 @@ class Sugar(Objects):
                 return op("|", op(path, *args), entries).map(self.reified) if args else entries
             case "builtins.list" | "builtins.dict" | "builtins.float" | "builtins.int", [] if not keywords:
                 return EMPTY[op(path)]
+            case "builtins.dict.fromkeys", [keys, value] if not is_static(value):
+                return self.from_keys(keys, value)
             case "builtins.getattr", [owner, Const(str(name))]:
                 return self.attribute(owner, name)
             case "types.SimpleNamespace", []:
@@ -123,6 +125,11 @@ class Sugar(Objects):
             ):
                 return self.spread_over(path, first, self.reified(values))
         return super().operation(path, args, keywords)
+
+    def from_keys(self, keys: Expr, value: Expr) -> Expr:
+        entry = op("pair", Name("key"), op("resolved", self.atom(self.settled(value))))
+        clause = op("for", Name("key"), op("resolved", keys))
+        return self.comprehension(op("comprehension", Const("{}"), entry, clause))
 
     def spread_over(self, path: str, first: list[Expr], values: Expr) -> Expr:
         """`np.hypot(*pair)`."""

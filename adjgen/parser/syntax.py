@@ -92,6 +92,7 @@ class Definition(Expr):
     directive: Op | None = None
     text: str = ""
     listing: Definition | None = None  # of a generator function: the same, returning a list
+    yielded: str = ""  # of such a listing: the list's name
     must_be_pure: tuple[str, ...] = ()  # the message and the remedy, for one that runs out of turn
 
     def __str__(self) -> str:

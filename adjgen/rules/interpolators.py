@@ -16,7 +16,9 @@ _OTHERS = """
     Akima1DInterpolator UnivariateSpline InterpolatedUnivariateSpline LSQUnivariateSpline make_interp_spline
     BSpline PPoly
 """
+_SERIES = "Polynomial Chebyshev Legendre Laguerre Hermite HermiteE".split()
 CURVES = [f"scipy.interpolate.{name}" for name in (_WITH_COMPOSITES + _OTHERS).split()]
+CURVES += ["numpy.poly1d", *(f"numpy.polynomial.{family}{way}" for family in _SERIES for way in ("", ".fit"))]
 DATA = refuse(
     "the data of this interpolator",
     "use `CubicSpline`, `PchipInterpolator` or `interp1d`, or keep the data passive",

@@ -280,6 +280,7 @@ linear(
 linear("builtins.list(a=())", _sequence("list"), a=_as_array, view=_holds_arrays)
 linear("method.tolist(a)", _sequence("list"), a=_as_array)
 linear("builtins.tuple(a=())", _sequence("tuple"), a=_as_array, view=_holds_arrays)
+linear("collections.deque(a=())", fixed("unknown"), a=_as_array, view=True)
 linear("builtins.reversed(a)", fixed("unknown"), a="hat[::-1]", view=True)
 same_as("builtins.sorted(a, reverse=False)", "_permuted(a, _ranking(a, None, reverse))")
 linear("merge(a, b)", fixed("dict"), a="", b="", view=True)  # it becomes a loop before it is differentiated

@@ -19,13 +19,14 @@ def unknown_call(node: Op, reason: str = "") -> tuple[str, str, str]:
     active = [name for name, arg in zip(names, operands) if is_active(arg)] or [hint_of(node)]
     if not reason and (node.op in RULES or node.op in COMPOSITES):
         reason = "it has no rule for these arguments"
+    g = "wrapper" if "g" in names else "g"
     listed, hats = ", ".join(names), ", ".join(f'"{name}": ...' for name in active)
     remedy = (
         "if no derivative should flow through it, put `# adjgen: passive` above the statement;\n"
         "or wrap the call in a function of your own, and supply its adjoint:\n"
-        "    # adjgen: custom(adjoint=g_adj)\n"
-        f"    def g({listed}): ...\n"
-        f"    def g_adj({listed}, *, return_hat): return {{{hats}}}"
+        f"    # adjgen: custom(adjoint={g}_adj)\n"
+        f"    def {g}({listed}): ...\n"
+        f"    def {g}_adj({listed}, *, return_hat): return {{{hats}}}"
     )
     remedy = f"{advice};\nor, {remedy}" if (advice := advice_for(node.op)) else remedy
     return f"cannot differentiate `{word}` of an active value" + (reason and f": {reason}"), remedy, word

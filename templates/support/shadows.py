@@ -75,6 +75,9 @@ def _before(holder, key, deletes=False):
         if span.step == 1:
             old, others = holder[span.start : span.stop], len(holder) - len(span)
             return lambda: _exchanged(holder, slice(span.start, span.start + len(holder) - others), old)
+    if deletes and hasattr(holder, "popleft"):
+        place, former = range(len(holder))[key], holder[key]
+        return lambda: holder.insert(place, former)
     if isinstance(holder, dict) and key not in holder:
         return lambda: holder.pop(key)
     if deletes:

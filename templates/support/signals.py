@@ -116,7 +116,9 @@ def _squareform(a):
 
 
 def _curve_slope(curve, x, nu):
-    """The derivative of `curve(x, nu)`, for one of SciPy's interpolators in one variable."""
+    """The derivative of `curve(x, nu)`, for a polynomial or one of SciPy's interpolators in one variable."""
+    if hasattr(curve, "deriv"):
+        return curve.deriv()(x)
     if np.shape(curve(x)) != np.shape(x):
         raise ValueError("this interpolator is differentiated for one-dimensional data only")
     if type(curve).__name__ != "interp1d":

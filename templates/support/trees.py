@@ -47,6 +47,12 @@ class _Items(list):
         is_field = name in super().__getattribute__("_names")
         return self[name] if is_field else super().__getattribute__(name)
 
+    def __getattr__(self, name):
+        like = vars(self).get("_like")
+        if name.startswith("_") or not hasattr(like, "_value_"):
+            raise AttributeError(f"`{name}` has no derivative: it is not a stored field")
+        return _zero_tree(getattr(like, name))  # an enum's member is a constant
+
     __setattr__ = __setitem__
 
 
@@ -118,7 +124,7 @@ def _mirrored(leaf, like, other=None, seen=None, shares=False):
 
     if isinstance(like, dict):
         found = _Entries({key: child(item, key) for key, item in like.items()})
-    elif isinstance(like, (list, tuple)):
+    elif isinstance(like, (list, tuple)) or getattr(like, "maxlen", 0) is None:  # or an unbounded deque
         if other is not None and len(other) != len(like):
             raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
         found = _Items([child(item, key) for key, item in enumerate(like)], like)
@@ -248,6 +254,8 @@ def _public(derivative, like=None, conjugate=False):
                 else items
             )
         record = copy.copy(like)
+        if record is like:  # there is only one, as of an enum's member or a logger
+            return None
         for name, item in zip(fields, items):
             object.__setattr__(record, name, item)
         return record

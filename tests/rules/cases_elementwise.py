@@ -118,6 +118,8 @@ PASSIVE = [
     "np.triu_indices(n), np.tril_indices_from(m), np.diag_indices(n), np.diag_indices_from(m)",
     "np.isclose(a, x), np.allclose(x, y), np.isin(a, x), np.logical_or(mask, a), np.iscomplexobj(z)",
     "np.setdiff1d(index, np.arange(2)), np.ravel_multi_index((1, 1), a.shape), np.hanning(n), x.itemsize",
+    "np.polynomial.legendre.leggauss(n), scipy.special.roots_hermite(n), scipy.signal.windows.hann(n)",
+    "scipy.linalg.dft(n), scipy.linalg.hadamard(2), np.unravel_index(n, a.shape)",
     "np.float32(s), np.int32(x), np.bool_(s), np.spacing(x), np.round(z), np.round(s), np.gcd(index, n)",
     f"{RNG}.normal(), {RNG}.normal(size=n), {RNG}.uniform(0, index + 2), {RNG}.poisson(2.0, (2, n))",
     f"{RNG}.integers(n), {RNG}.integers(0, n, 2), {RNG}.random(), {RNG}.standard_normal(a.shape)",
