@@ -54,9 +54,9 @@ def observe_tan(u, weight, *, u_dot=None):
 
 def _zeros(like):
     """Floating-point zeros in the shape of a number or an array."""
-    like = np.asarray(like) if isinstance(like, (list, tuple)) else 0.0 if like is None else like
     if hasattr(like, "toarray"):  # the derivative of a sparse matrix is dense
         return np.zeros(like.shape, np.result_type(like.dtype, 0.0))
+    like = np.asarray(like) if hasattr(like, "__len__") else 0.0 if like is None else like
     dtype = np.result_type(like, 0.0)
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 
@@ -98,7 +98,7 @@ def _is_kind(name, value, form, kind):
     if kind == "generator":
         return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
     if kind == "sparse":
-        return hasattr(value, "toarray")
+        return hasattr(value, "toarray") or hasattr(value, "perm_r")  # SuperLU stands for its matrix
     return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
 
 

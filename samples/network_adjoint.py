@@ -131,9 +131,9 @@ def _scores_rev(scores_saved_values, result_hat, layers_hat):
 
 def _zeros(like):
     """Floating-point zeros in the shape of a number or an array."""
-    like = np.asarray(like) if isinstance(like, (list, tuple)) else 0.0 if like is None else like
     if hasattr(like, "toarray"):  # the derivative of a sparse matrix is dense
         return np.zeros(like.shape, np.result_type(like.dtype, 0.0))
+    like = np.asarray(like) if hasattr(like, "__len__") else 0.0 if like is None else like
     dtype = np.result_type(like, 0.0)
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 
@@ -201,7 +201,7 @@ def _is_kind(name, value, form, kind):
     if kind == "generator":
         return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
     if kind == "sparse":
-        return hasattr(value, "toarray")
+        return hasattr(value, "toarray") or hasattr(value, "perm_r")  # SuperLU stands for its matrix
     return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
 
 
@@ -337,6 +337,12 @@ class _Items(list):
         is_field = name in super().__getattribute__("_names")
         return self[name] if is_field else super().__getattribute__(name)
 
+    def __getattr__(self, name):
+        like = vars(self).get("_like")
+        if name.startswith("_") or not hasattr(like, "_value_"):
+            raise AttributeError(f"`{name}` has no derivative: it is not a stored field")
+        return _zero_tree(getattr(like, name))  # an enum's member is a constant
+
     __setattr__ = __setitem__
 
 
@@ -378,7 +384,7 @@ def _mirrored(leaf, like, other=None, seen=None, shares=False):
 
     if isinstance(like, dict):
         found = _Entries({key: child(item, key) for key, item in like.items()})
-    elif isinstance(like, (list, tuple)):
+    elif isinstance(like, (list, tuple)) or getattr(like, "maxlen", 0) is None:  # or an unbounded deque
         if other is not None and len(other) != len(like):
             raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
         found = _Items([child(item, key) for key, item in enumerate(like)], like)
@@ -458,6 +464,8 @@ def _public(derivative, like=None, conjugate=False):
                 else items
             )
         record = copy.copy(like)
+        if record is like:  # there is only one, as of an enum's member or a logger
+            return None
         for name, item in zip(fields, items):
             object.__setattr__(record, name, item)
         return record

@@ -551,7 +551,7 @@ def _is_kind(name, value, form, kind):
     if kind == "generator":
         return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
     if kind == "sparse":
-        return hasattr(value, "toarray")
+        return hasattr(value, "toarray") or hasattr(value, "perm_r")  # SuperLU stands for its matrix
     return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
 
 

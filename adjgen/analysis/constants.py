@@ -11,6 +11,7 @@ from adjgen.ir.shapes import Size
 from adjgen.ir.statements import Function, map_expressions, rewrite
 from adjgen.ir.types import FLOAT, INT, Type, renamed, some
 from adjgen.parser.program import Linker
+from adjgen.rules.interpolators import CURVE
 
 
 class WithConstants(Mapping[str, Function]):
@@ -49,6 +50,8 @@ class WithConstants(Mapping[str, Function]):
 
 def _lasting(found: Type, variable: Global) -> Type:
     """What still holds if the user sets the global to another value of the same sort."""
+    if found.value == CURVE.value:
+        return CURVE
     if found.kind == "sparse" or found.is_container:
         return some(found.kind)
     if found.kind == "inert" and found.value is not None:

@@ -8,6 +8,7 @@ from typing import Any
 from adjgen.analysis.state import State
 from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, item, op, operands_of
 from adjgen.ir.types import NOTHING
+from adjgen.rules.interpolators import CURVE
 from adjgen.rules.semantics import is_elementwise, type_of
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "is": operator.is_, "is not": operator.is_not}
@@ -59,10 +60,18 @@ def _settled(node: Op) -> Expr:
             return Const(False)
         case "support._definer", (_, _) if kinds[0] not in ("unknown", "tuple", "inert"):
             return Const("")  # none of the user's classes
+        case "builtins.callable", _ if types[0].value == CURVE.value:
+            return Const(True)
         case "builtins.callable", _ if (
             kinds[0] not in ("unknown", "inert") or types[0].value is not ... or types[0].active
         ):
             return Const(False)
+        case "varies", _:
+            is_followed = kinds[0] in ("unknown", "inert") and types[0].value in (
+                ...,
+                None,
+            )  # or it has a rule
+            return Const(is_followed and any(t.active for t in types))
         case "not", (test,) if known(test) is not ...:
             return Const(not known(test))
         case "if", (test, first, second) if known(test) is not ...:

@@ -67,7 +67,12 @@ def note_write(state: State, name: str) -> None:
 def item_guard(stmt: Stmt, name: Name) -> tuple[Stmt, ...]:
     """A generator changes what may be one of its earlier items. That is harmless only if it is a number."""
     message, remedy = f"the generator changes `{name.id}` after it has yielded it", "yield a copy"
-    if not isinstance(stmt, Assign) or stmt.target != name or name.type.kind == "array" or name.type.is_container:
+    if (
+        not isinstance(stmt, Assign)
+        or stmt.target != name
+        or name.type.kind == "array"
+        or name.type.is_container
+    ):
         return (Refused(stmt.problem(message, remedy)),)
     return (Do(op("assert", op("numpy.isscalar", name), Const(f"{message}: {remedy}"))),)
 

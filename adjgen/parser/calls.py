@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 from adjgen.errors import did_you_mean
@@ -21,7 +22,7 @@ from adjgen.ir.expressions import (
     operands_of,
     walk,
 )
-from adjgen.ir.statements import Assign, Call, If, Parameter
+from adjgen.ir.statements import Call, Parameter
 from adjgen.parser.classes import Classes
 from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.modules import Module
@@ -31,6 +32,7 @@ from adjgen.parser.statics import (
     CannotRead,
     Code,
     Namespace,
+    Stored,
     are_captured,
     is_callable,
     is_static,
@@ -38,7 +40,7 @@ from adjgen.parser.statics import (
     library_member,
     map_leaves,
 )
-from adjgen.parser.syntax import Definition
+from adjgen.parser.syntax import Definition, assigned_in, nonlocals_in
 from adjgen.rules.solvers import can_follow, is_solver
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -53,6 +55,7 @@ HARMLESS_DECORATORS = (
     "jaxtyping.jaxtyped",
     "beartype.beartype",
     "numpy.errstate",
+    "functools.wraps",
 )
 
 
@@ -75,6 +78,9 @@ class Program(Protocol):
     def outer(self, module: Module, name: str) -> Expr: ...
     def composite(self, path: str) -> Code: ...
     def default(self, code: Code, parameter: Parameter) -> Expr: ...
+    def remember(self, function: Stored, field: str) -> Expr: ...
+    def kept_in(self, field: str) -> list[Stored]: ...
+    def behind(self, variable: Global) -> Expr | None: ...
     def link(self, code: Code, given: Mapping[str, Expr], original: str = "") -> Linked: ...
 
 
@@ -164,6 +170,8 @@ class Calls(Scope):
                 raise CannotRead(
                     f"cannot pass `{definition.name}` to a library", "define it at the top level"
                 )
+            case Op("frozen", (Global() as family, *args), named):
+                return Op(family.path, tuple(args), named)
             case Op("packed", items, named):
                 pairs = (part for key, entry in named for part in (Const(key), self.reified(entry)))
                 return op("dict", *pairs) if named else op("tuple", *map(self.reified, items))
@@ -199,6 +207,9 @@ class Calls(Scope):
         return self.invoke(self.eager(callee, node), *self.arguments([], rest, node.keywords))
 
     def kept(self, value: Expr) -> Expr:
+        raise NotImplementedError
+
+    def passed(self, value: Expr) -> Expr:
         raise NotImplementedError
 
     def eager(self, callee: Expr, call: Op) -> Expr:
@@ -238,7 +249,8 @@ class Calls(Scope):
 
     def resolve(self, node: Expr) -> Expr:
         if isinstance(node, Op) and node.op == "support._instance":
-            return node.map(self.value)
+            cls, fields = self.value(node.args[0]), node.keywords
+            return op(node.op, cls, **{key: self.stored(self.resolve(value), key) for key, value in fields})
         return node.args[0] if isinstance(node, Op) and node.op == "resolved" else super().resolve(node)
 
     def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:
@@ -250,15 +262,7 @@ class Calls(Scope):
                     function, [*first, *args], tuple({**dict(callee.keywords), **dict(keywords)}.items())
                 )
             case Op("choice", (test, *functions)):
-                result, arms = self.temporary(f"{self.subject}_choice"), []
-                for function in functions:
-                    with self.capturing() as steps:
-                        self.emit(
-                            Assign(result, self.settled(self.invoke(function, args, keywords), is_root=True))
-                        )
-                    arms.append(tuple(steps))
-                self.emit(If(test, arms[0], arms[1]))
-                return result
+                return self.either(test, *(partial(self.invoke, f, args, keywords) for f in functions))
             case Global(_, "") | Namespace():
                 raise CannotRead("a module is called", "call one of its functions")
             case Global() if is_static(callee):
@@ -288,7 +292,7 @@ class Calls(Scope):
                     return self.solved(Op(path, tuple(plain), named), dict(keywords).get("events"))
             except CannotRead:
                 pass  # a form that the composite lacks is refused later, and only if it is active
-        node = Op(path, tuple(args), keywords).map(self.reified)
+        node = Op(path, tuple(args), keywords).map(self.stored if path == "method.append" else self.reified)
         if (stored := as_store(node, self)) is not None:
             return stored
         return node
@@ -305,6 +309,8 @@ class Calls(Scope):
         # A tuple that is written out has a known length, which `f(x, *args)` needs.
         call = call.map(lambda arg: op("packed", *items) if (items := operands_of(arg, "tuple")) else arg)
         named = dict(call.keywords)
+        if entries := operands_of(named.get("args", NONE), "table"):
+            named["args"] = op("packed", *entries[1::2])
         if events:  # a list of functions stays static, and one function is a list of one
             named["events"] = self.display("list", [events]) if is_callable(events) else events
         code = self.program.composite(call.op)
@@ -377,7 +383,7 @@ class Calls(Scope):
         definition = code.definition
         assert isinstance(definition, Definition)
         passed, closure = self.bind(definition.name, definition.parameters, args, keywords), dict(captured)
-        passed = {name: self.kept(value) for name, value in passed.items()}
+        passed = {name: self.passed(self.kept(value)) for name, value in passed.items()}
         given = {
             p.name.id: passed.get(p.name.id) or closure.get("=" + p.name.id) or self.program.default(code, p)
             for p in definition.parameters
@@ -400,25 +406,33 @@ class Calls(Scope):
                     "call it where it is defined, or return the value",
                 )
         word = definition.name.strip("_") if definition.name != "lambda" else "value"
-        targets: dict[Expr, Name] = {
+        names = {
             r: self.temporary(f"{word}_{r.id}" if linked.results[1:] else f"{self.subject}_{word}")
             for r in linked.results
         }
         values = tuple(leaf for value in given.values() for leaf in leaves(value))
         self.emit(
             Call(
-                (*targets.values(), *map(Name, linked.rebinds)),
+                (*names.values(), *map(Name, linked.rebinds)),
                 linked.name,
                 values,
                 has_effects=linked.may_write,
                 parameters=linked.parameters,
             )
         )
+        targets: dict[Expr, Expr] = dict(names.items())
         if isinstance(linked.value, Op) and linked.value.op == "tuple":
             return linked.value.map(targets.__getitem__)
-        # A closure that comes back goes on seeing the caller's variables.
-        follows = [is_shared for name, value in given.items() for is_shared in are_captured(value, name not in own)]
-        targets |= {p: v for p, v, shared in zip(linked.parameters, values, follows) if shared and isinstance(v, Name)}
+        if is_static(linked.value):  # it goes on seeing the caller's variables, and keeps its constants
+            shared = [flag for name, value in given.items() for flag in are_captured(value, name not in own)]
+            rebound = {*assigned_in(definition.body), *nonlocals_in(definition)}
+            for parameter, value, is_shared in zip(linked.parameters, values, shared):
+                if (
+                    isinstance(value, Name)
+                    if is_shared
+                    else isinstance(value, Const) and parameter.id not in rebound
+                ):
+                    targets[parameter] = value
         return map_leaves(linked.value, lambda leaf: targets.get(leaf, leaf))
 
 

@@ -32,6 +32,7 @@ from adjgen.ir.statements import (
     rewrite,
     statements_in,
 )
+from adjgen.parser.calls import COMPILERS
 from adjgen.parser.iteration import (
     ENDLESS,
     LAZY_SOURCES,
@@ -67,8 +68,9 @@ CONTEXTS = ("numpy.errstate", "warnings.catch_warnings", "numpy.printoptions", "
 class Lowering(Sugar):
     def block(self, block: Block) -> Block:
         with self.capturing() as lowered:
-            for stmt in block:
-                outer = self.origin, self.subject
+            for k, stmt in enumerate(block):
+                outer = self.origin, self.subject, self.remaining
+                self.remaining = self.remaining or block[k:]
                 self.origin = stmt.origin or self.origin
                 self.subject = hint_of(stmt.target) if isinstance(stmt, Assign) else self.subject
                 try:
@@ -76,7 +78,7 @@ class Lowering(Sugar):
                 except CannotRead as error:
                     self._closing.clear()
                     self.emit(Refused(stmt.but(origin=self.origin).problem(*error.args)))
-                self.origin, self.subject = outer
+                self.origin, self.subject, self.remaining = outer
         return tuple(lowered)
 
     def statement(self, stmt: Stmt) -> None:
@@ -86,7 +88,8 @@ class Lowering(Sugar):
             ):
                 pass  # the derivative of generated code makes its own
             case Assign(Name(name), Definition() as definition, ""):
-                if definition.decorators or definition.directive:
+                marks = {self.program.classes.path(self.module, mark) for mark in definition.decorators}
+                if marks - {"functools.wraps", *COMPILERS} or definition.directive:
                     raise CannotRead(
                         "a nested function cannot have a decorator or a directive", "move it to the top level"
                     )
@@ -190,12 +193,13 @@ class Lowering(Sugar):
     def assign(self, target: Expr, value: Expr) -> None:
         if (targets := operands_of(target, "tuple", "list")) is not None:
             self.unpack(targets, value)
-        elif isinstance(target, Name) and target.id in self.locals and is_static(value):
+        elif isinstance(target, Name) and target.id in self.locals and is_static(value := self.kept(value)):
             self.statics[target.id] = value
         elif isinstance(target, Op) and self.setters(target):
             self.set_property(target, value)
         else:
-            value = self.settled(self.kept(value), is_root=isinstance(target, Name))
+            field = getattr(target, "op", "").partition("attribute.")[2]
+            value = self.settled(self.stored(self.kept(value), field), is_root=isinstance(target, Name))
             if isinstance(target, Name):
                 self.statics.pop(target.id, None)
                 value = self.assigned(target, value)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
 from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op
-from adjgen.ir.statements import Assign, Do, If, nodes_of
+from adjgen.ir.statements import Assign, nodes_of
 from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
 from adjgen.parser.statics import CannotRead, Code, is_static
 from adjgen.parser.syntax import SETTER, Class, Definition, assigned_in
@@ -62,20 +62,8 @@ class Objects(Calls):
 
     def dispatched(self, key: Expr, cases: Sequence[Case], otherwise: Callable[[], Expr] | None) -> Expr:
         """The case whose class the run finds in `key`."""
-        if not cases and otherwise:
-            return otherwise()
-        (name, compute), *others = cases
-        test = op("==", key, Const(name))
-        if not others and not otherwise:
-            self.emit(Do(op("assert", test, Const(f"this derivative was generated for a {name}"))))
-            return compute()
-        result, arms = self.temporary(f"{self.subject}_choice"), []
-        for arm in (compute, partial(self.dispatched, key, others, otherwise)):
-            with self.capturing() as steps:
-                self.emit(Assign(result, self.settled(arm(), is_root=True)))
-            arms.append(tuple(steps))
-        self.emit(If(test, arms[0], arms[1]))
-        return result
+        tests = [(op("==", key, Const(name)), compute) for name, compute in cases]
+        return self.first_that_holds(tests, otherwise, f"a {cases[-1][0]}")
 
     def member(self, cls: Code, name: str, owner: Expr | None, skip: int = 0) -> Expr:
         """`owner.name`, or without an owner, `cls.name`."""
@@ -124,14 +112,17 @@ class Objects(Calls):
         methods = [
             cls for cls, member in members.items() if isinstance(member, Definition) and not member.decorators
         ]
-        if self.program.classes.with_fields(self.module, {name}):  # it is not called, so it is the field
+        is_member = known and self.program.classes.member(known, name)
+        if not is_member and self.program.classes.with_fields(self.module, {name}):  # uncalled, so the field
             classes, methods = [cls for cls in classes if cls not in methods], []
         if not classes:
             return self.stored_attribute(owner, name)
         # A bound method outlasts the variable's value.
         owner = self.held(self.settled(owner), f"{name}_owner") if methods else self.atom(self.settled(owner))
         plain = partial(self.stored_attribute, owner, name)
-        is_also_field = self.is_constant(name) or self.program.classes.with_fields(self.module, {name})
+        is_also_field = self.is_constant(name) or (
+            not methods and self.program.classes.with_fields(self.module, {name})
+        )
         cases = [(cls.definition.name, partial(self.member, cls, name, owner)) for cls in classes]
         return self.chosen(
             owner, name, cases, plain if is_also_field or not self.is_surely_own(owner, name) else None
@@ -196,7 +187,9 @@ class Objects(Calls):
         if is_op(owner, "builtins.super") and self.code and self.code.owner:
             is_inherited = self.program.classes.member(self.code.owner, name, skip=1)
             return call(self.code.owner, Name("self"), skip=1) if is_inherited else Const(None)
-        classes = [] if is_static(owner) else self.definers(owner, name)
+        known = self.class_of(owner)
+        is_field = known and name in self.program.classes.stored(known)
+        classes = [] if is_static(owner) or is_field else self.definers(owner, name)
         is_own = self.is_surely_own(owner, name)
         classes = [c for c in classes if self.takes(c, name, args, keywords)] or (classes if is_own else [])
         if not classes:
@@ -204,7 +197,9 @@ class Objects(Calls):
         owner = self.atom(self.settled(owner))
         cases = [(c.definition.name, partial(call, c, owner)) for c in classes]
         builtin = partial(self.builtin_method, owner, name, args, keywords)
-        return self.chosen(owner, name, cases, None if is_own or not self.is_readable(builtin) else builtin)
+        may_be_field = not known and self.program.kept_in(name)
+        is_open = may_be_field or (not is_own and self.is_readable(builtin))
+        return self.chosen(owner, name, cases, builtin if is_open else None)
 
     def builtin_method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
         return super().method(owner, name, args, keywords)
@@ -276,12 +271,14 @@ class Objects(Calls):
                 fields = tuple(classes.fields(callee))
                 given = self.bind(cls.name, fields, args, keywords)
                 values = {p.name.id: given.get(p.name.id) or self.program.default(callee, p) for p in fields}
-                return op("record", module.variable(cls.name), **values).map(self.reified)
+                return op(
+                    "record", module.variable(cls.name), **{k: self.stored(v, k) for k, v in values.items()}
+                )
             case Code(Class()):
                 return self.helper(classes.constructor(callee), args, keywords, ())
             case Global("dataclasses", "replace") if len(args) == 1:
                 return self.replaced(args[0], keywords)
-            case Name() | Op("[]") if classes.defining(self.module, "__call__"):
+            case Name() | Op("[]" | "record") if classes.defining(self.module, "__call__"):
                 return self.method(callee, "__call__", args, keywords)
         return super().invoke(callee, args, keywords)
 

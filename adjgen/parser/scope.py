@@ -6,9 +6,9 @@ in the order in which Python would evaluate them.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 
 from adjgen.ir.expressions import (
     NONE,
@@ -82,6 +82,9 @@ class Scope:
     def reified(self, value: Expr) -> Expr:
         raise NotImplementedError
 
+    def stored(self, value: Expr, field: str = "") -> Expr:
+        raise NotImplementedError
+
     # Emitting statements
 
     def emit(self, stmt: Stmt) -> None:
@@ -112,13 +115,38 @@ class Scope:
         finally:
             self.out = outer
 
+    def either(self, test: Expr, first: Callable[[], Expr], second: Callable[[], Expr]) -> Expr:
+        """The value of one of two computations, each of which may emit statements."""
+        result, arms = self.temporary(f"{self.subject}_choice"), []
+        for arm in (first, second):
+            with self.capturing() as steps:
+                self.emit(Assign(result, self.settled(arm(), is_root=True)))
+            arms.append(tuple(steps))
+        self.emit(If(test, arms[0], arms[1]))
+        return result
+
+    def first_that_holds(
+        self,
+        cases: Sequence[tuple[Expr, Callable[[], Expr]]],
+        otherwise: Callable[[], Expr] | None,
+        expected: str,
+    ) -> Expr:
+        """Without `otherwise`, the run checks that the last test holds."""
+        if not cases and otherwise:
+            return otherwise()
+        (test, compute), *others = cases
+        if others or otherwise:
+            return self.either(test, compute, partial(self.first_that_holds, others, otherwise, expected))
+        self.emit(Do(op("assert", test, Const(f"this derivative was generated for {expected}"))))
+        return compute()
+
     # Expressions
 
     def value(self, node: Expr, is_root: bool = False) -> Expr:
         return self.settled(self.resolve(node), is_root)
 
     def settled(self, value: Expr, is_root: bool = False) -> Expr:
-        value = self.reified(value)
+        value = self.stored(value)
         return self.atom(value) if has_effect(value) and not is_root else value
 
     def in_order(self, nodes: Iterable[Expr]) -> list[Expr]:
@@ -216,9 +244,10 @@ class Scope:
         if isinstance(owner, Global) and is_static(owner):
             inner = self.module.loader.find(f"{owner.path}.{name}", self.module)
             return Namespace(inner) if inner else library(owner.path, name)
+        owner = self.settled(self.reified(owner))
         if "attribute." + name in RULES:
-            return op("attribute." + name, self.settled(owner))
-        return item(self.settled(owner), op("field", Const(name)))
+            return op("attribute." + name, owner)
+        return item(owner, op("field", Const(name)))
 
     def subscript(self, base: Expr, index: Expr) -> Expr:
         match base:
@@ -268,7 +297,7 @@ class Scope:
                 for p in parts
             ]
             return reduce(lambda a, b: op("join", a, b), pieces)
-        return op(name, *map(self.reified, parts))
+        return op(name, *map(self.stored if name in ("dict", "list", "tuple") else self.reified, parts))
 
     def conditional(self, node: Op) -> Expr:
         """A lazy operator, which becomes an `if` statement when an operand needs statements."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign, Do, If, With, nodes_of, statements_in
 from adjgen.parser.calls import Keywords
+from adjgen.parser.indirect import Indirect
 from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.laziness import generator_reads, is_generator, marked, unmark
-from adjgen.parser.objects import Objects
 from adjgen.parser.statics import CannotRead, Code, is_callable, is_static, leaves
 from adjgen.parser.syntax import Definition, assigned_in
 from adjgen.rules.table import RULES
@@ -18,7 +18,7 @@ EMPTY: dict[Expr, Expr] = {op(f"builtins.{kind}"): op(kind) for kind in ("list",
 EMPTY |= {op("builtins.float"): Const(0.0), op("builtins.int"): Const(0)}
 
 
-class Sugar(Objects):
+class Sugar(Indirect):
     def call(self, node: Op) -> Expr:
         head, *rest = node.args
         is_builtin = isinstance(head, Name) and head.id not in self.locals | self.statics.keys()
@@ -68,6 +68,10 @@ class Sugar(Objects):
             case Op(name) if name in LAZY_SOURCES or name == "builtins.reversed":
                 items = self.collected(value, is_dict=False)
                 return marked(self, items, [value], once=name != "method.items")
+            case Op(name, args, named) if name + ".logpdf" in RULES or name + ".logpmf" in RULES:
+                if not any(is_op(arg, "star") for arg in args) and "**" not in dict(named):
+                    module, _, family = name.rpartition(".")
+                    return Op("frozen", (Global(module, family), *args), named).map(self.bound_now)
         return value
 
     def iterable(self, node: Expr) -> Expr:
@@ -117,7 +121,8 @@ class Sugar(Objects):
             case "builtins.getattr", [owner, Const(str(name))]:
                 return self.attribute(owner, name)
             case "types.SimpleNamespace", []:
-                return Op("record", (Global("types", "SimpleNamespace"),), keywords).map(self.reified)
+                fields = tuple((key, self.stored(value, key)) for key, value in keywords)
+                return Op("record", (Global("types", "SimpleNamespace"),), fields)
             case "dataclasses.asdict" | "dataclasses.astuple", [owner] if not keywords:
                 return op("copy.deepcopy", self.contents(owner, path.endswith("dict")))
             case _, [*first, Op("star", (values,))] if (

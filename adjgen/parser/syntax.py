@@ -133,6 +133,12 @@ def mentioned_in(block: Block) -> set[str]:
     return names
 
 
+def nonlocals_in(definition: Definition) -> set[str]:
+    """The variables that it, or a function inside it, declares `nonlocal`."""
+    inner = (node for node in nodes_of(definition.body) if isinstance(node, Definition))
+    return definition.declared("nonlocal").union(*map(nonlocals_in, inner))
+
+
 def bound_by(target: Expr | None) -> Iterator[str]:
     if isinstance(target, Name):
         yield target.id

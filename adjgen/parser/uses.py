@@ -9,6 +9,7 @@ from functools import cached_property
 WRITING_METHODS = (
     "append extend insert pop remove clear update sort fill setdefault at shuffle copyto put".split()
 )
+VIEWS = "asarray reshape ravel view transpose swapaxes squeeze atleast_1d atleast_2d diagonal".split()
 
 
 class Uses:
@@ -33,6 +34,10 @@ class Uses:
         }
 
     @cached_property
+    def has_nonlocal(self) -> bool:
+        return any(isinstance(node, ast.Nonlocal) for node in self._inside_functions)
+
+    @cached_property
     def volatile(self) -> set[str]:
         """The globals that some function may change, so that two reads may differ."""
         written = set(self.rebound)
@@ -41,6 +46,13 @@ class Uses:
                 nodes = list(ast.walk(function))
                 own = {n.arg if isinstance(n, ast.arg) else stored_name(n) for n in nodes}
                 written |= {name for node in nodes for name in _written_by(node)} - own
+        groups = [
+            {name for part in (*stmt.targets, stmt.value) for name in _referred_to(part)}
+            for stmt in self.tree.body
+            if isinstance(stmt, ast.Assign) and any(_referred_to(stmt.value))
+        ]
+        while more := {name for group in groups if group & written for name in group} - written:
+            written |= more  # a view changes with its base
         return written
 
     @cached_property
@@ -65,6 +77,22 @@ def stored_name(node: ast.AST) -> str | None:
     if isinstance(node, ast.FunctionDef | ast.ClassDef):
         return node.name
     return node.id if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) else None
+
+
+def _referred_to(node: ast.expr) -> Iterator[str]:
+    """The variables that a value may be, view or hold."""
+    parts: list[ast.expr] = []
+    match node:
+        case ast.Name(name):
+            yield name
+        case ast.Subscript(base) | ast.Attribute(base, "T" | "real" | "imag" | "flat"):
+            parts = [base]
+        case ast.Tuple(items) | ast.List(items) | ast.Dict(_, items):
+            parts = items
+        case ast.Call(ast.Attribute(owner, word), args) if word in VIEWS:
+            parts = args[:1] if getattr(owner, "id", "") in ("np", "numpy") else [owner]
+    for part in parts:
+        yield from _referred_to(part)
 
 
 def _written_by(node: ast.AST) -> Iterator[str]:

@@ -127,12 +127,19 @@ constant("numpy.ravel_multi_index", fixed("numeric", INT))
 constant(_in("numpy", "hanning hamming blackman bartlett"), fixed("array", FLOAT, 1))
 WINDOWS = "hann hamming blackman blackmanharris bartlett boxcar flattop"
 constant(_in("scipy.signal.windows", WINDOWS), fixed("array", FLOAT, 1), "M, sym=True", cheap=False)
-QUADRATURES = _in("scipy.special", "roots_legendre roots_hermite roots_hermitenorm roots_laguerre roots_chebyt")
+QUADRATURES = _in(
+    "scipy.special", "roots_legendre roots_hermite roots_hermitenorm roots_laguerre roots_chebyt"
+)
 QUADRATURES += " " + _in(
     "numpy.polynomial",
     "legendre.leggauss hermite.hermgauss hermite_e.hermegauss laguerre.laggauss chebyshev.chebgauss",
 )
-constant(QUADRATURES, lambda _: some("tuple").but(items=(promoted([], unknown_shape(1), FLOAT),) * 2), "n", cheap=False)
+constant(
+    QUADRATURES,
+    lambda _: some("tuple").but(items=(promoted([], unknown_shape(1), FLOAT),) * 2),
+    "n",
+    cheap=False,
+)
 constant(_in("scipy.linalg", "hilbert dft hadamard pascal"), fixed("array"), "n", cheap=False)
 constant("numpy.unravel_index", fixed("unknown"))
 constant("operator.index", fixed("scalar", INT), "a")

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from adjgen.ir.types import FLOAT, some
 from adjgen.rules.forms import refuse
-from adjgen.rules.semantics import type_of
-from adjgen.rules.table import composite, nonlinear
+from adjgen.rules.semantics import is_active, type_of
+from adjgen.rules.table import composite, constant, nonlinear
 
 CURVE = some().but(value=b"curve")  # a value that no test can meet marks an interpolator in one variable
 _WITH_COMPOSITES = "interp1d CubicSpline CubicHermiteSpline PchipInterpolator"
@@ -29,6 +29,16 @@ for _name in [*_WITH_COMPOSITES.split(), "RegularGridInterpolator", "interpn", "
 composite("scipy.ndimage.map_coordinates", "interpolation", "map_coordinates")
 for _name in _OTHERS.split():
     nonlinear(f"scipy.interpolate.{_name}(*args, **options)", lambda _: CURVE, args=DATA, options=DATA)
+constant("support._as_curve", lambda _: CURVE)
+constant(
+    "method.deriv method.integ method.derivative method.antiderivative",
+    lambda _: CURVE,
+    "curve, *args, **options",
+    cheap=False,
+    when=lambda call: (
+        type_of(call["curve"]).value == CURVE.value and not any(map(is_active, call.node.operands))
+    ),
+)
 KEPT = refuse(
     "the data of an interpolator that is used in this way",
     "keep it in a variable that is set once, and use only calls, `derivative` and `integrate`",

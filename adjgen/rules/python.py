@@ -143,7 +143,12 @@ linear(
     cheap=True,
 )
 linear("and or(x, y)", _either("x", "y"), x="", y="", view=True, cheap=True)
-constant("passive", lambda call: activated(type_of(call["args0"]), False), view=True, cheap=False)
+constant(
+    "passive",
+    lambda call: activated(type_of(call["args0"]), False),
+    view=lambda call: "is_function" not in call,
+    cheap=False,
+)
 constant("volatile", fixed("unknown"), view=True, cheap=False)
 constant("unbound", lambda _: NOTHING)
 
@@ -287,7 +292,8 @@ linear("merge(a, b)", fixed("dict"), a="", b="", view=True)  # it becomes a loop
 linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
 linear("method.values(a)", fixed("list"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
-constant("support._definer", fixed("inert"))
+constant("support._definer support._label", fixed("inert"))
+constant("support._cell", fixed("unknown"), view=True)
 constant("support._is_record", fixed("scalar", BOOL))
 constant("support._raises", fixed("scalar", BOOL), cheap=False)
 constant("method.index method.count support._shortest", fixed("scalar", INT), cheap=False)

@@ -54,7 +54,7 @@ REPORT_METHODS = (
 )
 PURE_METHODS = """
     index count keys items values get format join split strip lower upper startswith endswith tobytes
-    tocsr tocsc tocoo tolil toarray todense conjugate is_integer bit_length nonzero isdigit replace
+    tocsr tocsc tocoo tolil toarray todense conjugate is_integer bit_length nonzero isdigit replace as_quat
 """.split()
 
 

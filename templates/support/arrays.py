@@ -5,9 +5,9 @@ import numpy as np
 
 def _zeros(like):
     """Floating-point zeros in the shape of a number or an array."""
-    like = np.asarray(like) if isinstance(like, (list, tuple)) else 0.0 if like is None else like
     if hasattr(like, "toarray"):  # the derivative of a sparse matrix is dense
         return np.zeros(like.shape, np.result_type(like.dtype, 0.0))
+    like = np.asarray(like) if hasattr(like, "__len__") else 0.0 if like is None else like
     dtype = np.result_type(like, 0.0)
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 

@@ -47,7 +47,7 @@ def _is_kind(name, value, form, kind):
     if kind == "generator":
         return value is np.random or type(value).__module__.split(".")[0] in ("numpy", "random")
     if kind == "sparse":
-        return hasattr(value, "toarray")
+        return hasattr(value, "toarray") or hasattr(value, "perm_r")  # SuperLU stands for its matrix
     return kind == "data" or not (np.isscalar(value) or isinstance(value, np.ndarray))
 
 
@@ -248,6 +248,12 @@ def _unit(value):
 def _default(function, name):
     """The default of one of the forward function's parameters, which was computed when it was defined."""
     return inspect.signature(function).parameters[name].default
+
+
+def _cell(function, name):
+    """One of the variables that a closure captures."""
+    function = getattr(function, "py_func", function)  # under `@njit`
+    return function.__closure__[function.__code__.co_freevars.index(name)].cell_contents
 
 
 def _snapshot(value):

@@ -137,6 +137,11 @@ def _curve_slope(curve, x, nu):
     return np.where(np.less(x, ends[0]) | np.greater(x, ends[-1]), 0.0, slope)
 
 
+def _as_curve(curve):
+    """Marks a global as an interpolator or a polynomial."""
+    return curve
+
+
 def _curve(maker, order, *args, **options):
     """One of SciPy's interpolators, or its derivative of this order."""
     curve = maker(*args, **options)

@@ -84,6 +84,22 @@ def _instance(cls, /, **fields):
     return instance
 
 
+class _Closure:
+    """A `function`, with what it captures as fields that can have derivatives, and a `label` to know it by."""
+
+    def __call__(self, *args, **keywords):
+        return self.function(*args, **keywords)
+
+    def __getattr__(self, name):
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(vars(self)["function"], name)
+
+
+def _label(function):
+    return function.label if isinstance(function, _Closure) else None
+
+
 def _parts(**derivatives):
     """The derivative of a record."""
     parts = _Items(derivatives.values())

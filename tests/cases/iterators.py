@@ -225,3 +225,31 @@ def key_sorted(a):
 
 def example_key_sorted(rng):
     return dict(a=rng.uniform(0.5, 1.5, (4, 4)))
+
+
+def balances(balance: float):
+    for _ in range(3):
+        balance -= 0.1 * balance * balance
+        yield balance
+
+
+def snapshots(rates):
+    state = np.zeros(4)
+    for _ in range(3):
+        state += rates * state + rates
+        yield state.copy()
+
+
+def running_totals(values):
+    total = 0.0
+    for v in values:
+        total += v
+        yield total
+
+
+def generators_that_update(x, c):
+    return sum(b * b for b in balances(c)) * sum(u * u for u in snapshots(x)) * sum(running_totals(x * x))
+
+
+def example_generators_that_update(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

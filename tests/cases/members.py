@@ -150,3 +150,41 @@ def another_modules_global(x):
 
 def example_another_modules_global(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+@dataclass
+class Tracker:
+    level: float
+
+    @classmethod
+    def starting_at(cls, level):
+        return cls(2 * level)
+
+    def update(self, u, dt):
+        self.level = self.level * u * dt
+
+    def advance(self, u):
+        self.level = self.level * u
+
+    def __len__(self):
+        return 3
+
+
+@dataclass
+class Accumulator:
+    level: float
+
+    def advance(self, u, gain):
+        self.level = self.level + u * gain
+
+
+def one_name_with_two_signatures(x, c):
+    tracker, total = Tracker.starting_at(c), Accumulator(c)
+    tracker.update(x, 0.1)
+    tracker.advance(x)
+    total.advance(x, c)
+    return tracker.level * total.level * len(tracker)
+
+
+def example_one_name_with_two_signatures(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

@@ -362,3 +362,60 @@ def deep_copy(x):
 
 def example_deep_copy(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4))
+
+
+class Delay:
+    def __init__(self, length, value):
+        self.queue = deque([value] * length)
+
+    def push(self, value):
+        self.queue.append(value)
+        return self.queue.popleft()
+
+
+def deque_in_a_field(x, c):
+    delay, total = Delay(2, c), 0.0
+    for v in x:
+        total = 0.5 * total + delay.push(v * total + v) ** 2
+    return total + delay.queue[-1] * np.mean(delay.queue)
+
+
+def example_deque_in_a_field(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+def keys_that_share_a_value(x, c):
+    names = ["a", "b"]
+    stock = dict.fromkeys(names, x * c)
+    for name in names:
+        stock[name] *= x
+    return stock["a"] * stock["b"]
+
+
+def example_keys_that_share_a_value(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+class Grade(Enum):
+    FINE = 2.0
+
+    @property
+    def squared(self):
+        return self.value**2
+
+
+@dataclass
+class Quadrature:
+    scale: float
+    nodes: int = 5
+    grade: Grade = Grade.FINE
+
+
+def constants_beside_an_active_field(x, c):
+    rule = Quadrature(c)
+    points, weights = np.polynomial.hermite_e.hermegauss(rule.nodes)
+    return weights @ np.cos(rule.scale * points) * x * rule.grade.value * rule.grade.squared
+
+
+def example_constants_beside_an_active_field(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

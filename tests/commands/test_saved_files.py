@@ -100,6 +100,17 @@ def test_a_package_in_a_src_layout(project, output):
     assert float(project.python("-B", "-c", program, PYTHONPATH="src").stdout) == 36.0
 
 
+def test_the_neighbours_of_an_installed_package_are_libraries(project):
+    project.write("site-packages/pack/__init__.py", "")
+    project.write("site-packages/pack/parts.py", "def gain(v):\n    return 3 * v\n")
+    project.write("site-packages/other.py", "def gain(v):\n    return 3 * v\n")
+    for module, status in (("pack.parts", 0), ("other", 2)):
+        project.write(
+            "site-packages/pack/model.py", f"from {module} import gain\ndef f(x):\n    return gain(x)\n"
+        )
+        project.adjgen("site-packages/pack/model.py", status=status)
+
+
 def test_a_thousand_terms_generate_and_sync(project):
     terms = " + ".join(f"{k}.5 * x * y" for k in range(1000))
     project.write("long.py", f"def f(x: float, y: float):\n    return {terms}\n")

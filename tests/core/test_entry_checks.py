@@ -113,3 +113,33 @@ def test_a_list_keeps_its_length_while_it_is_looped_over(growth):
     assert adjoint(source, 0.05, return_hat=1.0)["x"] == 1.0
     with pytest.raises(AssertionError, match="changed length while it was looped over"):
         adjoint(source, 0.8, return_hat=1.0)
+
+
+def test_what_a_generator_updates_after_yielding_it_is_a_number():
+    source = """
+        def totals(rows):
+            total = 0.0
+            for row in rows:
+                total += row
+                yield total
+        def f(x):
+            return sum(t * t for t in totals(x))
+    """
+    with compiled(source, "f") as (_, generated, _), pytest.raises(AssertionError, match="yield a copy"):
+        generated.f_adj(np.ones((3, 2)), return_hat=np.ones(2))
+
+
+def test_an_enum_in_a_record_is_left_as_it_is():
+    source = """
+        import dataclasses, enum
+        Grade = enum.Enum("Grade", {"FINE": 2.0})
+        @dataclasses.dataclass
+        class Part:
+            size: float
+            grade: Grade
+        def f(part):
+            return part.size * part.grade.value
+    """
+    with compiled(source, "f") as (forward, generated, _):
+        hat = generated.f_adj(forward.Part(1.5, forward.Grade.FINE), return_hat=1.0)["part"]
+        assert (hat.size, hat.grade, forward.Grade.FINE.value) == (2.0, None, 2.0)

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from adjgen.emitter.support import TOP_LEVEL, catalogue
 from adjgen.options import Options, Request
 from adjgen.pipeline import compile_module
+from adjgen.resources import TEMPLATES
 from tests.oracle import compiled
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -111,3 +113,8 @@ def test_ruff_finds_nothing_and_no_arithmetic_is_idle(backend):
         )
         code = re.sub("#.*", "", text.partition("# Support functions")[0])
         assert not re.findall(r".*(?:[^*]\* 1|\+ 0)(?![\w.]).*", code)
+
+
+def test_no_two_support_functions_share_a_name():
+    texts = (path.read_text(encoding="utf-8") for path in (TEMPLATES / "support").glob("*.py"))
+    assert sum(len(TOP_LEVEL.findall(text)) for text in texts) == len(catalogue())

@@ -30,6 +30,23 @@ def f(x):
             total = total + a * b
     return total
 
+def states(rates):
+    u = np.zeros(3)
+    for _ in range(2):
+        u += rates  # after it has yielded it
+        yield u
+def f(x):
+    return sum(u * u for u in states(x))
+
+class Holder:
+    def __init__(self, g):  # a variable that it captures is set again
+        self.g = g
+def f(x):
+    k = 2.0
+    holder = Holder(lambda v: v * k)
+    k = 3.0
+    return x * holder.g(1.0)
+
 def spread(values):
     low = min(values)
     return max(values) - low  # may be run through twice
