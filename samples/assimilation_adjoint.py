@@ -514,7 +514,12 @@ def _matmul_right(c, a, like):
 def _fields(value):
     """The attributes of a dataclass or another plain object."""
     is_builtin_callable = callable(value) and not hasattr(type(value).__call__, "__code__")
-    if is_builtin_callable or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray")):
+    is_tool = type(value).__module__ in ("builtins", "logging")  # a module would lead to every other
+    if (
+        is_builtin_callable
+        or is_tool
+        or any(hasattr(value, name) for name in ("__getitem__", "__array__", "toarray"))
+    ):
         return {}
     slots = getattr(value, "__slots__", ())
     names = dict.fromkeys([*getattr(value, "__dict__", ()), *([] if isinstance(slots, str) else slots)])

@@ -54,7 +54,7 @@ def read_entry(linker: Linker, module: Module, name: str) -> Function:
         )
     value, assignment = linker.outer(module, name), module.assignment(name)
     code = value.args[0] if isinstance(value, Op) and value.op == "closure" else None
-    code = code or linker.wrapped(module, name)
+    code = code or linker.made.wrapped(module, name)
     problem: Callable[..., Problem] = assignment.problem if assignment else module.problem_at(name)
     if not isinstance(code, Code) or not isinstance(code.definition, Definition):
         message = f"`{name}` is not a plain function: it is decorated, rebound, or something else"

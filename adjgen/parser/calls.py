@@ -25,14 +25,15 @@ from adjgen.ir.expressions import (
 from adjgen.ir.statements import Call, Parameter
 from adjgen.parser.classes import Classes
 from adjgen.parser.iteration import LAZY_SOURCES
+from adjgen.parser.made import COMPILERS, Made
 from adjgen.parser.modules import Module
 from adjgen.parser.mutations import as_store
+from adjgen.parser.registry import Registry
 from adjgen.parser.scope import Scope
 from adjgen.parser.statics import (
     CannotRead,
     Code,
     Namespace,
-    Stored,
     are_captured,
     is_callable,
     is_static,
@@ -46,7 +47,6 @@ from adjgen.rules.table import COMPOSITES, RULES
 
 Keywords = tuple[tuple[str, Expr], ...]
 SEES_LOCALS = ("eval", "exec", "locals", "globals", "vars", "setattr")
-COMPILERS = ("numba.njit", "numba.jit", "numba.core.decorators.njit")
 CACHES = ("functools.cache", "functools.lru_cache")
 HARMLESS_DECORATORS = (
     *COMPILERS,
@@ -74,13 +74,12 @@ class Linked:
 
 class Program(Protocol):
     classes: Classes
+    registry: Registry
+    made: Made
 
     def outer(self, module: Module, name: str) -> Expr: ...
     def composite(self, path: str) -> Code: ...
     def default(self, code: Code, parameter: Parameter) -> Expr: ...
-    def remember(self, function: Stored, field: str) -> Expr: ...
-    def kept_in(self, field: str) -> list[Stored]: ...
-    def behind(self, variable: Global) -> Expr | None: ...
     def link(self, code: Code, given: Mapping[str, Expr], original: str = "") -> Linked: ...
 
 
@@ -160,7 +159,11 @@ class Calls(Scope):
                 ]
                 with self.capturing() as steps:
                     self.invoke(value, list(names), ())
-                if len(steps) == 1 and isinstance(call := steps[0], Call):
+                if (
+                    len(steps) == 1
+                    and isinstance(call := steps[0], Call)
+                    and not definition.declared("nonlocal")
+                ):
                     made, own = op("lambda", Op("program." + call.callee, call.args), *names), dict(captured)
                     defaults = [own[key] for n in names if (key := "=" + n.id[:-1]) in own]
                     if defaults or "=." in own:
@@ -205,9 +208,6 @@ class Calls(Scope):
             if not any(is_op(piece, "star") for piece in pieces):
                 rest[2] = op("packed", *pieces)  # a mix of functions and numbers is no table
         return self.invoke(self.eager(callee, node), *self.arguments([], rest, node.keywords))
-
-    def kept(self, value: Expr) -> Expr:
-        raise NotImplementedError
 
     def passed(self, value: Expr) -> Expr:
         raise NotImplementedError
@@ -282,7 +282,9 @@ class Calls(Scope):
         if path in COMPOSITES and path not in RULES and not self.is_passive and "out" not in dict(keywords):
             try:
                 plain = [arg if is_callable(arg) else self.reified(arg) for arg in args]
-                named = tuple((k, arg if is_callable(arg) else self.reified(arg)) for k, arg in keywords)
+                named = tuple(
+                    (k, arg if is_callable(arg) or k == "args" else self.reified(arg)) for k, arg in keywords
+                )
                 if path == "numpy.piecewise" and args[2:]:
                     table = operands_of(args[2], "table")
                     plain[2] = op("packed", *table[1::2]) if table else args[2]

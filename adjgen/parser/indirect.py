@@ -25,8 +25,9 @@ from adjgen.ir.expressions import (
 from adjgen.ir.statements import Block, Stmt, Temporaries
 from adjgen.parser.calls import Calls, Keywords
 from adjgen.parser.objects import Objects
+from adjgen.parser.registry import Stored
 from adjgen.parser.scope import may_change
-from adjgen.parser.statics import CannotRead, Stored, are_captured, is_callable, is_static, leaves, map_leaves
+from adjgen.parser.statics import CannotRead, are_captured, is_callable, is_static, leaves, map_leaves
 from adjgen.parser.syntax import Definition, assigned_in, nonlocals_in
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -41,14 +42,14 @@ class Indirect(Objects):
     def stored(self, value: Expr, field: str = "") -> Expr:
         """`value` as data."""
         if (function := self.behind(value)) and is_callable(function):
-            self.program.remember(Stored(value, function), field)
+            self.program.registry.add(value, function, field)
             return _as_function(value) if field else value
         if not is_static(value) or not is_callable(value):
             return self.reified(value)
         real = self.reified(value)
         if isinstance(real, Global):
             if real.is_users or (real.path in RULES or real.path in COMPOSITES) and real.module != "builtins":
-                self.program.remember(Stored(real, value), field)
+                self.program.registry.add(real, value, field)
             return _as_function(real) if real.is_users else real
         captured = self.captured(value)
         is_foreign = any(LATE in getattr(part, "keywords", ()) for part in walk(value))
@@ -67,7 +68,7 @@ class Indirect(Objects):
             parts[(name := fresh(hint_of(leaf).strip("_"))).id] = leaf
             return name
 
-        label = self.program.remember(Stored(NONE, map_leaves(value, field_for)), field)
+        label = self.program.registry.add_closure(map_leaves(value, field_for), field)
         if variables := [name for name in names_in(real) if name in names_in(value)]:
             real = op("call", op("lambda", real, *variables), *variables)  # a loop may set them again
         real = self.held(_as_function(real), f"{field or self.subject}_function")
@@ -97,7 +98,7 @@ class Indirect(Objects):
 
     def behind(self, value: Expr) -> Expr | None:
         """The static value that one of the user's globals amounts to."""
-        return self.program.behind(value) if isinstance(value, Global) and value.is_users else None
+        return self.program.made.behind(value) if isinstance(value, Global) and value.is_users else None
 
     def remade(self, made: Expr) -> Expr:
         match made:
@@ -116,12 +117,11 @@ class Indirect(Objects):
                 return self.invoke(self.subscript(made, *key) if key else self.remade(made), args, keywords)
 
             return self.if_active(NONE, args, keywords, direct, plain)
-        if not self.program.classes.defining(self.module, "__call__"):
-            return self.call_stored(callee, "", args, keywords, plain, None)
-        if self.trial(plain) is None:  # no class's `__call__` takes these arguments
-            plain = partial(Calls.invoke, self, callee, args, keywords)
-            return self.call_stored(callee, "", args, keywords, plain, None)
-        return self.call_stored(callee, "", args, keywords, plain, plain)
+        if self.program.classes.defining(self.module, "__call__") and self.trial(plain) is not None:
+            return self.call_stored(callee, "", args, keywords, plain, plain)  # it may be an instance
+        return self.call_stored(
+            callee, "", args, keywords, partial(Calls.invoke, self, callee, args, keywords), None
+        )
 
     def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
         call = partial(super().method, name=name, args=args, keywords=keywords)
@@ -133,7 +133,9 @@ class Indirect(Objects):
         plain = partial(super().builtin_method, owner, name, args, keywords)
         if is_static(owner) or "method." + name in RULES or name == "__call__":
             return plain()
-        if not self.program.kept_in(name) and not self.program.classes.with_fields(self.module, {name}):
+        if not self.program.registry.kept_in(name) and not self.program.classes.with_fields(
+            self.module, {name}
+        ):
             return plain()
         return self.call_stored(item(owner, op("field", Const(name))), name, args, keywords, plain, None)
 
@@ -147,7 +149,7 @@ class Indirect(Objects):
         otherwise: Callable[[], Expr] | None,
     ) -> Expr:
         """`plain` makes the call without following it. `otherwise` is for a callee that is none of those noted."""
-        choices = (field and self.program.kept_in(field)) or self.program.kept_in("")
+        choices = (field and self.program.registry.kept_in(field)) or self.program.registry.kept_in()
 
         def arm(function: Expr, choice: Stored) -> Expr:
             def read(leaf: Expr) -> Expr:

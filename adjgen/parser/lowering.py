@@ -32,7 +32,6 @@ from adjgen.ir.statements import (
     rewrite,
     statements_in,
 )
-from adjgen.parser.calls import COMPILERS
 from adjgen.parser.iteration import (
     ENDLESS,
     LAZY_SOURCES,
@@ -45,6 +44,7 @@ from adjgen.parser.iteration import (
     written_out,
 )
 from adjgen.parser.laziness import unmark
+from adjgen.parser.made import COMPILERS
 from adjgen.parser.mutations import store_imaginary, store_in_last
 from adjgen.parser.scope import may_change
 from adjgen.parser.statics import CannotRead, is_static, leaves

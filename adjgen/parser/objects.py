@@ -197,7 +197,7 @@ class Objects(Calls):
         owner = self.atom(self.settled(owner))
         cases = [(c.definition.name, partial(call, c, owner)) for c in classes]
         builtin = partial(self.builtin_method, owner, name, args, keywords)
-        may_be_field = not known and self.program.kept_in(name)
+        may_be_field = not known and self.program.registry.kept_in(name)
         is_open = may_be_field or (not is_own and self.is_readable(builtin))
         return self.chosen(owner, name, cases, builtin if is_open else None)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -28,13 +27,14 @@ from adjgen.ir.statements import (
     Temporaries,
     nodes_of,
 )
-from adjgen.parser.calls import CACHES, COMPILERS, HARMLESS_DECORATORS, Linked
-from adjgen.parser.captures import located, remade
+from adjgen.parser.calls import CACHES, HARMLESS_DECORATORS, Linked
 from adjgen.parser.classes import Classes
 from adjgen.parser.effects import may_write, stored_in
 from adjgen.parser.lowering import Lowering
+from adjgen.parser.made import Made
 from adjgen.parser.modules import Loader, Module
-from adjgen.parser.statics import CannotRead, Code, Stored, is_static, leaves, map_leaves
+from adjgen.parser.registry import Registry
+from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
 from adjgen.parser.syntax import SETTER, Class, Definition, mangled
 from adjgen.rules.interpolators import CURVE, CURVES
 from adjgen.rules.semantics import is_active, is_pure
@@ -56,11 +56,8 @@ class Linker:
         self.functions: dict[str, Function] = {}
         self.named, self.classes = Temporaries(()), Classes(self.evaluate)
         self.linked: dict[Key, Linked] = {}
-        self._stored: dict[Expr, tuple[Stored, set[str]]] = {}  # each with the fields that it is kept in
-        self._labels = Temporaries(())
-        self._asked = 0  # how often the stored functions have been asked for
-        self._askers: set[Key] = set()
-        self._behind: dict[Global, Expr | None] = {}
+        self.registry, self.made = Registry(), Made(loader, lambda module: Lowering(self, module, (), ()))
+        self._registry_seen: dict[Key, int] = {}  # its version, for the functions that depend on it
 
     def evaluate(self, module: Module, node: Expr) -> Expr | None:
         """An expression at the top level of a module, if it needs no statements."""
@@ -113,70 +110,6 @@ class Linker:
         if found and is_static(found) and not module.is_volatile(name) and not names_in(found):
             return found
         return op("volatile", variable) if module.is_volatile(name) else variable
-
-    def behind(self, variable: Global) -> Expr | None:
-        """What a global amounts to, if a call or a decorator made a function of it."""
-        if variable not in self._behind:
-            self._behind[variable] = None
-            with suppress(CannotRead):
-                self._behind[variable] = self._made(self.loader.modules[variable.module], variable)
-        return self._behind[variable]
-
-    def _made(self, module: Module, variable: Global) -> Expr | None:
-        name, scope = variable.name, Lowering(self, module, (), ())
-        assignment = module.assignment(name) if name in module.binders else None
-        if not assignment or module.has_moved_on(assignment.value, name):
-            return None
-        if any(map(module.is_volatile, [name, *(given.id for given in names_in(assignment.value))])):
-            return None
-        scope.origin, value = assignment.origin, assignment.value
-        if isinstance(value, Definition):
-            made: Expr = op("closure", Code(value, module))
-            for mark in reversed(value.decorators):
-                is_harmless = self.classes.path(module, mark) in COMPILERS
-                made = made if is_harmless else scope.invoke(scope.resolve(mark), [made], ())
-        elif isinstance(value, Op) and value.op in ("call", "dict", "list", "tuple"):
-            if value.op == "call" and (again := remade(self.classes.path(module, value), value, variable)):
-                return again
-            made = scope.kept(scope.resolve(value))
-        else:
-            return None
-        return located(made, variable) if is_static(made) else None
-
-    def wrapped(self, module: Module, name: str) -> Code | None:
-        """A function under a decorator of the user's, as a plain one that calls it."""
-        assignment = module.assignment(name)
-        inner = assignment and assignment.value
-        if (
-            not isinstance(inner, Definition)
-            or name in inner.locals
-            or not self.behind(module.variable(name))
-        ):
-            return None
-        positional = (p.name for p in inner.parameters if p.passing != "keyword")
-        named = {p.name.id: p.name for p in inner.parameters if p.passing == "keyword"}
-        result = Temporaries(inner.locals)("result")
-        body = (Assign(result, op("call", Name(name), *positional, **named), origin=inner.origin),)
-        return Code(Definition(name, inner.parameters, body, (result,), False, inner.origin), module, True)
-
-    def remember(self, function: Stored, field: str) -> Expr:
-        """Note that a function is kept as data, and return what it is known by."""
-        key = function.function if function.known_by == NONE else function.known_by
-        if key not in self._stored:
-            if function.known_by == NONE:
-                function = replace(function, known_by=Const(self._labels(field or "function").id))
-            self._stored[key] = function, set()
-        function, fields = self._stored[key]
-        if not {field, ""} <= fields:
-            fields |= {field, ""}
-            while self._askers:  # their next callers get versions that know of it
-                del self.linked[self._askers.pop()]
-        return function.known_by
-
-    def kept_in(self, field: str) -> list[Stored]:
-        """The functions that are kept in fields of this name, or without one, anywhere."""
-        self._asked += 1
-        return [function for function, fields in self._stored.values() if field in fields]
 
     def initialiser(self, variable: Global) -> str | None:
         """A function that returns what the module's own statements set a global to."""
@@ -254,8 +187,10 @@ class Linker:
                 scope.statics[name] = value = map_leaves(value, partial(_leaf_variable, scope, name))
             names += names_in(*leaves(value)) if is_static(value) else [Name(name)]
         key = code, tuple(scope.statics.get(name, NONE) for name in given)
-        asked = self._asked
-        self._asked += key in self._askers
+        asked, version = self.registry.times_asked, self.registry.version
+        self.registry.times_asked += key in self._registry_seen
+        if self._registry_seen.get(key, version) != version:  # it may now meet another stored function
+            del self.linked[key], self._registry_seen[key]
         if key not in self.linked:
             if sum(other == code for other, _ in self.linked) > MAX_VERSIONS:
                 raise CannotRead(
@@ -274,8 +209,8 @@ class Linker:
             self.linked[key] = self._lower(
                 scope, code, self.linked[key], _original(code, scope.statics, original)
             )
-            if self._asked > asked:
-                self._askers.add(key)
+            if self.registry.times_asked > asked:
+                self._registry_seen[key] = self.registry.version
         return self.linked[key]
 
     def _lower(

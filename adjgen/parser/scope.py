@@ -85,6 +85,9 @@ class Scope:
     def stored(self, value: Expr, field: str = "") -> Expr:
         raise NotImplementedError
 
+    def kept(self, value: Expr) -> Expr:
+        raise NotImplementedError
+
     # Emitting statements
 
     def emit(self, stmt: Stmt) -> None:

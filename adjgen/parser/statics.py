@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from adjgen.ir.expressions import Expr, Global, Op, op
+from adjgen.ir.expressions import Expr, Global, Op
 from adjgen.parser.modules import Module
 from adjgen.parser.syntax import Class, Definition
 
@@ -35,19 +35,6 @@ class Namespace(Expr):
     """One of the user's modules."""
 
     module: Module
-
-
-@dataclass(frozen=True)
-class Stored:
-    """A function that is kept as data. A closure's leaves are names of the fields of its record."""
-
-    known_by: Expr  # the global that it is, or its record's label
-    function: Expr
-
-    def test(self, value: Expr) -> Expr:
-        if isinstance(self.known_by, Global):
-            return op("is", value, self.known_by)
-        return op("==", op("support._label", value), self.known_by)
 
 
 def is_static(value: Expr | None) -> bool:

@@ -1,5 +1,6 @@
 """Functions that are kept in fields and containers, and closures that outlive their statement."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -230,4 +231,13 @@ def frozen_distribution(x, c):
 
 
 def example_frozen_distribution(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+def a_module_and_a_logger_in_fields(x, c):
+    model = SimpleNamespace(arrays=np, log=logging.getLogger(__name__), rate=c)
+    return x * model.rate
+
+
+def example_a_module_and_a_logger_in_fields(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
