@@ -229,13 +229,13 @@ class Analyser:
         ):
             callee = self.variants[key := self.analyse(signature._replace(is_exposed=True))]
         arguments = {p.id: arg for p, arg in zip(callee.function.names, stmt.args)}
-        before: Block = ()
-        for parameter in callee.function.names:
-            arg = arguments[parameter.id]
+        for parameter, arg in zip(callee.function.names, stmt.args):
             if not isinstance(arg, Name) and (parameter.type.active or parameter.id in callee.written):
                 name = run.fresh(f"{stmt.callee.strip('_')}_{parameter.id}")
                 args = tuple(name if other is arg else other for other in stmt.args)
                 return run.block((Assign(name, arg, origin=stmt.origin), stmt.but(args=args)), run.live)
+        before: Block = ()
+        for parameter, arg in zip(callee.function.names, stmt.args):
             if isinstance(arg, Name) and parameter.id in callee.written:
                 before += run.change(stmt, arg, parameter.type.active)
                 run.state[arg.id] = run.state[arg.id].but(element=None)
