@@ -9,9 +9,8 @@ from adjgen.analysis.program import Analyser, Signature
 from adjgen.ir.expressions import Expr, Global, Op
 from adjgen.ir.shapes import Size
 from adjgen.ir.statements import Function, map_expressions, rewrite
-from adjgen.ir.types import FLOAT, INT, Type, renamed, some
+from adjgen.ir.types import CURVE, FLOAT, INT, Type, renamed, some
 from adjgen.parser.program import Linker
-from adjgen.rules.interpolators import CURVE
 
 
 class WithConstants(Mapping[str, Function]):
@@ -50,7 +49,7 @@ class WithConstants(Mapping[str, Function]):
 
 def _lasting(found: Type, variable: Global) -> Type:
     """What still holds if the user sets the global to another value of the same sort."""
-    if found.value == CURVE.value:
+    if found.is_curve:
         return CURVE
     if found.kind == "sparse" or found.is_container:
         return some(found.kind)

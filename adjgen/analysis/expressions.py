@@ -8,7 +8,6 @@ from typing import Any
 from adjgen.analysis.state import State
 from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, item, op, operands_of
 from adjgen.ir.types import NOTHING
-from adjgen.rules.interpolators import CURVE
 from adjgen.rules.semantics import is_elementwise, type_of
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "is": operator.is_, "is not": operator.is_not}
@@ -60,7 +59,7 @@ def _settled(node: Op) -> Expr:
             return Const(False)
         case "support._definer", (_, _) if kinds[0] not in ("unknown", "tuple", "inert"):
             return Const("")  # none of the user's classes
-        case "builtins.callable", _ if types[0].value == CURVE.value:
+        case "builtins.callable", _ if types[0].is_curve:
             return Const(True)
         case "builtins.callable", _ if (
             kinds[0] not in ("unknown", "inert") or types[0].value is not ... or types[0].active

@@ -11,6 +11,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
+from adjgen.analysis.borrowing import (
+    changed_globals,
+    copied_at_once,
+    guards,
+    lenders,
+    outside_state,
+    returns_a_buffer,
+)
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
 from adjgen.analysis.laziness import Uses, item_guard, mark, note_rebinding, note_write
@@ -46,6 +54,7 @@ from adjgen.ir.statements import (
     Temporaries,
     With,
     map_expressions,
+    rebound_by,
     rewrite,
 )
 from adjgen.ir.types import INT, Type, activated, scalar
@@ -77,6 +86,9 @@ class Findings:
     written: set[str] = field(default_factory=set)  # parameters that may be changed in place
     seeded: set[str] = field(default_factory=set)  # parameters that active values are written into
     has_effects: bool = False
+    changed_globals: set[str] = field(default_factory=set)
+    outside: list[Expr] = field(default_factory=list)  # global state, once for each use
+    writes_unseen: bool = False  # into what may be a global
     call_facts: dict[Stmt, list[Fact]] = field(default_factory=dict)
 
 
@@ -126,12 +138,26 @@ class Inference:
         stmt = map_expressions(stmt, lambda expr: typed(expr, self.state))
         if (steps := simpler(stmt, self.fresh)) is not None:
             return self.block(_with_origin(steps, stmt), self.live)
+        self.found.outside += outside_state(stmt)
         for name in _escaping(stmt):
             self.state[name.id] = self.state[name.id].but(is_private=False)
         if isinstance(stmt, Call):
             return self.call(self, stmt)
-        refusals = self.effects(stmt, stmt.value) if isinstance(stmt, Assign | Do) else ()
-        return (*refusals, *(self.assignment(stmt) if isinstance(stmt, Assign) else (stmt,)))
+        if not isinstance(stmt, Assign | Do):
+            return (stmt,)
+        checks = (*self.effects(stmt, stmt.value), *self.changing_globals(changed_globals(stmt), stmt))
+        done = (*checks, *(self.assignment(stmt) if isinstance(stmt, Assign) else (stmt,)))
+        return (*done, *self.owning(rebound_by(stmt) if returns_a_buffer(stmt) else ()))
+
+    def changing_globals(self, changed: set[str], stmt: Stmt) -> list[Stmt]:
+        self.found.changed_globals |= changed
+        return guards(self.state, self.live - {name.id for name in rebound_by(stmt)}, changed, stmt)
+
+    def owning(self, names: Iterable[Name]) -> Block:
+        """Copy what a call has just returned."""
+        return tuple(
+            done for name in names if name.id in self.live for done in self.statement(copied_at_once(name))
+        )
 
     def effects(self, stmt: Stmt, value: Expr) -> Block:
         """Account for the calls that adjgen knows nothing about."""
@@ -167,6 +193,7 @@ class Inference:
     def bind(self, name: Name, new: Type, values: Sequence[Expr] = (), sharing: Iterable[str] = ()) -> Name:
         shared = set() if new.is_immutable else {*self.state.sharing(*values), *sharing}
         new = new.but(is_private=any(is_op(value, "list", "dict", "builtins.list") for value in values))
+        new = new.but(borrowed=lenders(*values)) if values else new
         if not new.is_discrete:
             self.relate(name.id, shared)
         if new.is_scalar and new.high <= INT and not new.size:
@@ -212,7 +239,7 @@ class Inference:
                     with_element(old, type_of(stmt.value))
                     if name == root.id and is_one_item
                     else old.but(element=None)
-                )
+                ).but(borrowed=old.borrowed | lenders(stmt.value))
             if stmt.op != "append":
                 self.found.conflicts.add(root.id)
         return (*before, stmt.but(target=typed(stmt.target, self.state)))
@@ -222,6 +249,7 @@ class Inference:
         self.state.setdefault(name.id, name.type)
         current = self.state[name.id]
         if CALLER in self.state.seeing(name.id) and not current.is_scalar:
+            self.found.writes_unseen = True
             return (
                 Refused(
                     stmt.problem(
@@ -305,6 +333,7 @@ class Inference:
             else entry
         )
         self._depth += 1
+        used = len(self.found.outside)
         first: list[Fact] = []  # the first trip still sees the types from before the loop
         for attempt in count():
             self.state, taken = State(head), set(self.fresh.taken)
@@ -324,6 +353,7 @@ class Inference:
         self.state = State(head)
         over = over if counter else typed(stmt.over, head)
         done = stmt.but(counter=counter, over=over, body=body, until=until, live=frozenset(map(Name, live)))
+        done = done.but(outside=tuple(dict.fromkeys(self.found.outside[used:])))
         self.found.call_facts[done] = first
         before, checks = length_checks(stmt.over, body, head, self.fresh)
         if checks:

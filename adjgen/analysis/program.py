@@ -52,6 +52,9 @@ class Variant:
     shadows: frozenset[str] = frozenset()
     has_effects: bool = False
     is_exposed: bool = False
+    changed_globals: frozenset[str] = frozenset()
+    writes_unseen: bool = False  # into what may be a global, and may be what it returns
+    outside: tuple[Expr, ...] = ()  # the global state that it depends on
     is_entry: bool = field(default=False, compare=False)
     is_recursive: bool = field(default=False, compare=False)
     facts: list[Fact] = field(default_factory=list, compare=False)
@@ -71,6 +74,7 @@ class Variant:
             self.seeded,
             self.shadows & parameters,
             self.has_effects,
+            self.changed_globals,
         )
 
 
@@ -200,6 +204,9 @@ class Analyser:
             frozenset(shadows),
             found.has_effects,
             signature.is_exposed,
+            frozenset(found.changed_globals),
+            found.writes_unseen,
+            tuple(dict.fromkeys(found.outside)),
             is_entry=signature.is_entry,
             facts=list(dict.fromkeys(facts_of(typed_body, found.call_facts))),
             classes=found.classes,
@@ -234,7 +241,7 @@ class Analyser:
                 name = run.fresh(f"{stmt.callee.strip('_')}_{parameter.id}")
                 args = tuple(name if other is arg else other for other in stmt.args)
                 return run.block((Assign(name, arg, origin=stmt.origin), stmt.but(args=args)), run.live)
-        before: Block = ()
+        before: Block = tuple(run.changing_globals(set(callee.changed_globals), stmt))
         for parameter, arg in zip(callee.function.names, stmt.args):
             if isinstance(arg, Name) and parameter.id in callee.written:
                 before += run.change(stmt, arg, parameter.type.active)
@@ -262,6 +269,7 @@ class Analyser:
                 sharing=[n for a in result.aliases for n in outside.get(a, ())],
             )
         run.found.has_effects |= callee.has_effects
+        run.found.outside += callee.outside
         writes = tuple(
             arg
             for arg, p in zip(args, callee.function.names)
@@ -280,7 +288,7 @@ class Analyser:
             for f in callee.facts
             if _is_formal(f)
         ]
-        return (*before, done)
+        return (*before, done, *run.owning(stmt.targets if callee.writes_unseen else ()))
 
 
 def _is_formal(fact: Fact) -> bool:
@@ -331,4 +339,12 @@ def _opaque(found: Variant, signature: Signature, is_readable: bool) -> Variant:
     results = tuple(
         some().but(aliases=frozenset(CALLER + name for name in mutable)) for _ in function.results
     )
-    return Variant(function, results, written=mutable, has_effects=True)
+    return Variant(
+        function,
+        results,
+        written=mutable,
+        has_effects=True,
+        changed_globals=found.changed_globals,
+        writes_unseen=found.writes_unseen,
+        outside=found.outside,
+    )

@@ -135,6 +135,7 @@ class Loop(Stmt):
     body: Block
     until: Expr | None = None  # `if until: break` ends the body
     snapshots: int = 0  # from the checkpoint directive
+    outside: tuple[Expr, ...] = field(default=(), kw_only=True)  # the global state that a trip depends on
     live: frozenset[Name] = frozenset()  # the variables that are read by a later trip, or after it
 
 

@@ -45,6 +45,7 @@ class Type:
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     is_private: bool = False  # a container that no other variable is, or holds
     pending: frozenset[str] = frozenset()  # of a list that stands for an iterator: see `analysis.laziness`
+    borrowed: frozenset[str] = frozenset()  # the globals that it stands for: see `analysis.borrowing`
     may_wrap: bool = False  # a short or unsigned integer, or a running product: no factor for a derivative
     aliases: frozenset[str] = frozenset()  # the variables that may share memory with it
 
@@ -85,7 +86,11 @@ class Type:
     def is_immutable(self) -> bool:
         if self.kind == "tuple":
             return self.high < FLOAT if self.items is None else all(i.is_immutable for i in self.items)
-        return self.kind == "scalar" or self.value is not ...
+        return self.kind == "scalar" or self.value not in (..., SHARING_CURVE)
+
+    @property
+    def is_curve(self) -> bool:
+        return self.value in (CURVE.value, SHARING_CURVE)
 
     def spans(self, other: Type) -> bool:
         """Whether broadcasting against `other` provably leaves this shape as it is."""
@@ -137,6 +142,8 @@ def scalar(dtype: int, size: Size | None = None) -> Type:
 
 
 INERT = Type("inert", high=BOOL)
+# Values that no test can meet mark an interpolator in one variable, and one that keeps its data uncopied.
+CURVE, SHARING_CURVE = some().but(value=b"curve"), b"curve that shares"
 NOTHING = Type("scalar", high=BOOL, origins=frozenset([None]))  # no value yet: an empty list's element, say
 
 
@@ -176,6 +183,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.flat and b.flat,
         a.is_private and b.is_private,
         a.pending | b.pending,
+        a.borrowed | b.borrowed,
         a.may_wrap or b.may_wrap,
     )
 

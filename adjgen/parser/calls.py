@@ -173,6 +173,8 @@ class Calls(Scope):
                 raise CannotRead(
                     f"cannot pass `{definition.name}` to a library", "define it at the top level"
                 )
+            case Op("partial", (Global("method", name), owner), ()):
+                return item(owner, op("field", Const(name)))
             case Op("frozen", (Global() as family, *args), named):
                 return Op(family.path, tuple(args), named)
             case Op("packed", items, named):

@@ -22,13 +22,16 @@ from adjgen.ir.expressions import (
     op,
     walk,
 )
-from adjgen.ir.statements import Block, Stmt, Temporaries
+from adjgen.ir.statements import Block, Call, Stmt, Temporaries
 from adjgen.parser.calls import Calls, Keywords
 from adjgen.parser.objects import Objects
 from adjgen.parser.registry import Stored
 from adjgen.parser.scope import may_change
-from adjgen.parser.statics import CannotRead, are_captured, is_callable, is_static, leaves, map_leaves
+from adjgen.parser.statics import CannotRead, Code, are_captured, is_callable, is_static, leaves, map_leaves
 from adjgen.parser.syntax import Definition, assigned_in, nonlocals_in
+from adjgen.parser.uses import WRITING_METHODS
+from adjgen.rules.semantics import TRUSTED
+from adjgen.rules.solvers import is_solver
 from adjgen.rules.table import COMPOSITES, RULES
 
 LATE = ("=late", Global("builtins", "object"))  # marks a closure whose maker will rebind what it captures
@@ -123,6 +126,32 @@ class Indirect(Objects):
             callee, "", args, keywords, partial(Calls.invoke, self, callee, args, keywords), None
         )
 
+    def operation(self, path: str, args: list[Expr], keywords: Keywords) -> Expr:
+        """A library may call back a function that writes to something."""
+        given = [*args, *dict(keywords).values()]
+        is_library = path.startswith(TRUSTED) and path != "functools.partial"
+        callbacks = [value for value in given if is_library and self.may_write(value)]
+        if not callbacks:
+            return super().operation(path, args, keywords)
+        module, _, name = path.rpartition(".")
+        opaque = partial(Op("call", (Global(module, name), *args), keywords).map, self.reified)
+        followed = partial(super().operation, path, args, keywords)
+        if not is_solver(path) and path in COMPOSITES:  # its composite makes the calls
+            return followed()
+        return self.if_active(NONE, args, keywords, followed, opaque)
+
+    def may_write(self, value: Expr) -> bool:
+        if bound_method(value):
+            return True
+        match value:
+            case Op("partial", (function, *_)):
+                return self.may_write(function) or getattr(function, "module", "") == "method"
+            case Op("closure", (Code(Definition() as definition),)):
+                own = [p.name for p in definition.parameters if p.passing in ("position", "either")]
+                steps = self.trial(partial(self.invoke, value, list(own), ())) or ()
+                return any(isinstance(stmt, Call) and stmt.has_effects for stmt in steps)
+        return False
+
     def method(self, owner: Expr, name: str, args: list[Expr], keywords: Keywords) -> Expr:
         call = partial(super().method, name=name, args=args, keywords=keywords)
         if made := self.behind(owner):
@@ -197,6 +226,14 @@ class Indirect(Objects):
         finally:
             self.fresh.taken = taken
         return steps
+
+
+def bound_method(value: Expr) -> tuple[Expr, str] | None:
+    """The owner and the name, if `value` looks like a method that changes an array, a list or a dict."""
+    match value:
+        case Op("[]", (owner, Op("field", (Const(str(name)),)))) if name in WRITING_METHODS:
+            return owner, name
+    return None
 
 
 def _as_function(value: Expr) -> Expr:

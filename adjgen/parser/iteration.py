@@ -198,6 +198,8 @@ class Iteration:
             or source.op in ("[]", "tuple", "list")
             or source.op.startswith("attribute.")
         )
+        if (parts := operands_of(source, "call")) and isinstance(parts[0], Global) and parts[0].is_users:
+            source = op("support._drained", self.scope.atom(source))
         if may_be_keys or not is_data or has_effect(source):
             items: Expr = self.scope.held(op("iterable", source), hint)
         else:

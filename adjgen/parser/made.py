@@ -40,6 +40,8 @@ class Made:
             return None
         if any(map(module.is_volatile, [name, *(given.id for given in names_in(assignment.value))])):
             return None
+        if module.uses.patched.get(name):
+            return None
         scope.origin = assignment.origin
         match assignment.value:
             case Definition(decorators=marks) as definition:

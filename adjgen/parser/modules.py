@@ -20,7 +20,7 @@ from adjgen.parser.cst_statements import Reader
 from adjgen.parser.directives import check_directives
 from adjgen.parser.limits import checked_tree
 from adjgen.parser.source import read_source
-from adjgen.parser.syntax import Import
+from adjgen.parser.syntax import Definition, Import
 from adjgen.parser.uses import Uses, stored_name
 
 STAR_LIBRARIES = ("numpy", "scipy", "math", "cmath")
@@ -126,6 +126,10 @@ class Module:
         read = (s for s in statements_in(self.statements(name)) if isinstance(s, Assign))
         found = next((s for s in read if getattr(s.target, "id", None) == name), None)
         return found if len(self.binders[name]) == 1 else None
+
+    def is_top_level(self, definition: Definition) -> bool:
+        found = self.assignment(definition.name) if definition.name in self.binders else None
+        return found is not None and found.value is definition
 
     def is_volatile(self, name: str) -> bool:
         """Whether a function may change the global, here or as an attribute of this module."""

@@ -64,6 +64,8 @@ def as_store(node: Op, scope: Scope) -> Expr | None:
 
 def store_in_last(call: Op, scope: Scope) -> None:
     """`np.dot(a, x, y)` as a statement of its own: its result is dropped, so `y` must be its `out`."""
+    if "**" in dict(call.keywords):
+        raise CannotRead("cannot tell whether this call writes into an argument", "write its keywords out")
     if len(call.args) < 2 or not call.op.startswith(("numpy.", "scipy.", "method.")):
         return
     *inputs, last = call.args
@@ -102,7 +104,7 @@ def _with_out(node: Op, options: dict[str, Expr], scope: Scope) -> Expr | None:
         inputs = 2 if "*" in rule.parameters else len([p for p in rule.parameters.split(",") if "=" not in p])
         if len(args) == inputs + 1:
             args, out = args[:-1], args[-1]
-    if out == NONE or is_op(out, "tuple"):
+    if out == NONE or is_op(out, "tuple") or (rule and rule.draws):  # a draw takes its size from `out`
         return None
     where = options.pop("where", None) if rule and rule.elementwise else None
     options.pop("casting", None)

@@ -27,6 +27,7 @@ from adjgen.ir.statements import (
     Temporaries,
     nodes_of,
 )
+from adjgen.ir.types import CURVE
 from adjgen.parser.calls import CACHES, HARMLESS_DECORATORS, Linked
 from adjgen.parser.classes import Classes
 from adjgen.parser.effects import may_write, stored_in
@@ -36,7 +37,7 @@ from adjgen.parser.modules import Loader, Module
 from adjgen.parser.registry import Registry
 from adjgen.parser.statics import CannotRead, Code, is_static, leaves, map_leaves
 from adjgen.parser.syntax import SETTER, Class, Definition, mangled
-from adjgen.rules.interpolators import CURVE, CURVES
+from adjgen.rules.interpolators import CURVES
 from adjgen.rules.semantics import is_active, is_pure
 from adjgen.rules.table import COMPOSITES, RULES
 
@@ -79,6 +80,8 @@ class Linker:
         variable = module.variable(name)
         assignment = module.assignment(name) if name in module.binders else None
         value = assignment.value if assignment else None
+        if _is_patched(value, module.uses.patched.get(name, set())):
+            return variable
         if isinstance(value, Definition):
             rule = RULES.get("support." + name)
             if module.is_generated and (
@@ -98,7 +101,8 @@ class Linker:
                 return Global("builtins", "dict")
             return code if self.classes.can_follow(code) else variable
         if is_op(value, "call") and value and self.classes.path(module, value) in CURVES:
-            return Global(module.name, name, True, CURVE) if not module.is_volatile(name) else variable
+            may_change = any(map(module.is_volatile, [name, *(given.id for given in names_in(value))]))
+            return variable if may_change else Global(module.name, name, True, CURVE)
         found = self.evaluate(module, value) if value and not module.has_moved_on(value, name) else None
         match found:
             case Op("collections.namedtuple", (_, Const(str(fields)))):
@@ -218,7 +222,8 @@ class Linker:
     ) -> Linked:
         definition = code.definition
         assert isinstance(definition, Definition)
-        if not code.is_top_level and not code.owner and definition.name in definition.free:
+        is_global = code.module.is_top_level(definition)  # a decorator may stand between it and its name
+        if not is_global and not code.is_top_level and not code.owner and definition.name in definition.free:
             defaults = [
                 ("=" + p.name.id, p.default) for p in definition.parameters if isinstance(p.default, Const)
             ]
@@ -274,6 +279,13 @@ class Linker:
                 else scope.reified(found)
             )
         return op(definition.directive.op, **options)
+
+
+def _is_patched(value: Expr | None, attributes: set[str]) -> bool:
+    """Whether setting these attributes makes a function or a class other than its text says."""
+    if isinstance(value, Class):
+        return any(isinstance(value.members.get(name), Definition) for name in attributes)
+    return isinstance(value, Definition) and bool(attributes & {"__defaults__", "__kwdefaults__", "__code__"})
 
 
 def _stored_default(code: Code, parameter: Parameter) -> Expr:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign, Do, If, With, nodes_of, statements_in
 from adjgen.parser.calls import Keywords
-from adjgen.parser.indirect import Indirect
+from adjgen.parser.indirect import Indirect, bound_method
 from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.laziness import generator_reads, is_generator, marked, unmark
 from adjgen.parser.statics import CannotRead, Code, is_callable, is_static, leaves
@@ -62,6 +62,8 @@ class Sugar(Indirect):
 
     def kept(self, value: Expr) -> Expr:
         """A value that a variable or one of the user's functions is about to get."""
+        if (bound := bound_method(value)) and not self.program.classes.with_fields(self.module, {bound[1]}):
+            return op("partial", Global("method", bound[1]), self.bound_now(bound[0]))
         match value:
             case Op("builtins.list", (Op("method.values"),)):
                 return marked(self, value, [value], once=False)
@@ -105,7 +107,9 @@ class Sugar(Indirect):
                 return Const(len(held.operands) // (2 if form == "table" else 1))
             case "builtins.callable", [function] if is_static(function) and is_callable(function):
                 return Const(True)
-            case "builtins.callable", [value] if self.program.classes.defining(self.module, "__call__"):
+            case "builtins.callable", [value] if (
+                self.program.registry.kept_in() or self.program.classes.defining(self.module, "__call__")
+            ):
                 return op("builtins.hasattr", self.reified(value), Const("__call__"))  # it may be active too
             case "builtins.isinstance", [Op("packed"), Global("builtins", "tuple")]:
                 return Const(True)
@@ -118,6 +122,12 @@ class Sugar(Indirect):
                 return EMPTY[op(path)]
             case "builtins.dict.fromkeys", [keys, value] if not is_static(value):
                 return self.from_keys(keys, value)
+            case "itertools.groupby", _:
+                return op("support._groups", super().operation(path, args, keywords))
+            case "numpy.nditer", _ if args[1:] or keywords:
+                raise CannotRead(
+                    "cannot follow the state of `nditer`", "loop over `np.ndindex(a.shape)`", "nditer"
+                )
             case "builtins.getattr", [owner, Const(str(name))]:
                 return self.attribute(owner, name)
             case "types.SimpleNamespace", []:
@@ -210,6 +220,10 @@ class Sugar(Indirect):
             isinstance(head, Name) and head.id in {*self.module.binders, *self.locals} for head, *_ in calls
         )
         is_copied = any(getattr(stmt, "value", None) == name for stmt in statements_in(definition.body))
+        called = {args[0] for node in nodes if (args := operands_of(node, "call"))}
+        is_copied |= any(
+            _shows_class(node, name) for node in nodes if isinstance(node, Op) and node not in called
+        )
         return not (is_passed or is_copied or any(name.id in getattr(node, "free", ()) for node in nodes))
 
     def made_by(self, owner: Expr) -> Op | None:
@@ -247,3 +261,9 @@ class Sugar(Indirect):
             )
         )
         return NONE
+
+
+def _shows_class(node: Op, name: Name) -> bool:
+    """Whether this use of a `deque` or a `defaultdict` could tell it from a list or a dict."""
+    is_query = node.op == "call" and node.args[0] in (Name("isinstance"), Name("type"))
+    return name in node.args and (is_query or node.op in ("==", "!=") or node.op.startswith("attribute."))

@@ -34,6 +34,16 @@ class Uses:
         }
 
     @cached_property
+    def patched(self) -> dict[str, set[str]]:
+        """The attributes that any statement sets, for each variable."""
+        found: dict[str, set[str]] = {}
+        for node in ast.walk(self.tree):
+            match node:
+                case ast.Attribute(ast.Name(owner), name, ast.Store()):
+                    found.setdefault(owner, set()).add(name)
+        return found
+
+    @cached_property
     def has_nonlocal(self) -> bool:
         return any(isinstance(node, ast.Nonlocal) for node in self._inside_functions)
 

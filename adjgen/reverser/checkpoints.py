@@ -85,7 +85,8 @@ class Checkpointing(Reversal):
         kept = op("tuple", *changed, *(GLOBAL_GENERATORS if _may_draw(inside) else ()))
 
         def keep(number: Expr) -> Stmt:
-            return Do(op("method.keep", store, number, state, changed=kept))
+            outside = {"outside": op("tuple", *stmt.outside)} if stmt.outside else {}
+            return Do(op("method.keep", store, number, state, changed=kept, **outside))
 
         def counter_at(number: Name) -> Block:
             return (

@@ -5,12 +5,11 @@ Those with a composite are differentiated by their data too. For the others, the
 
 from __future__ import annotations
 
-from adjgen.ir.types import FLOAT, some
+from adjgen.ir.types import CURVE, FLOAT, SHARING_CURVE, Type, some
 from adjgen.rules.forms import refuse
 from adjgen.rules.semantics import is_active, type_of
-from adjgen.rules.table import composite, constant, nonlinear
+from adjgen.rules.table import Bound, composite, constant, nonlinear
 
-CURVE = some().but(value=b"curve")  # a value that no test can meet marks an interpolator in one variable
 _WITH_COMPOSITES = "interp1d CubicSpline CubicHermiteSpline PchipInterpolator"
 _OTHERS = """
     Akima1DInterpolator UnivariateSpline InterpolatedUnivariateSpline LSQUnivariateSpline make_interp_spline
@@ -24,20 +23,25 @@ DATA = refuse(
     "use `CubicSpline`, `PchipInterpolator` or `interp1d`, or keep the data passive",
 )
 
+
+def _sharing(_: Bound) -> Type:
+    return CURVE.but(value=SHARING_CURVE)
+
+
 for _name in [*_WITH_COMPOSITES.split(), "RegularGridInterpolator", "interpn", "pchip_interpolate"]:
     composite(f"scipy.interpolate.{_name}", "interpolation", _name)
 composite("scipy.ndimage.map_coordinates", "interpolation", "map_coordinates")
 for _name in _OTHERS.split():
-    nonlinear(f"scipy.interpolate.{_name}(*args, **options)", lambda _: CURVE, args=DATA, options=DATA)
+    _shares = _name in ("BSpline", "PPoly")
+    _result = _sharing if _shares else lambda _: CURVE
+    nonlinear(f"scipy.interpolate.{_name}(*args, **options)", _result, args=DATA, options=DATA, view=_shares)
 constant("support._as_curve", lambda _: CURVE)
 constant(
     "method.deriv method.integ method.derivative method.antiderivative",
     lambda _: CURVE,
     "curve, *args, **options",
     cheap=False,
-    when=lambda call: (
-        type_of(call["curve"]).value == CURVE.value and not any(map(is_active, call.node.operands))
-    ),
+    when=lambda call: type_of(call["curve"]).is_curve and not any(map(is_active, call.node.operands)),
 )
 KEPT = refuse(
     "the data of an interpolator that is used in this way",
@@ -49,5 +53,5 @@ nonlinear(
     lambda _: some("array", low=FLOAT),
     curve=DATA,
     x="_curve_slope(curve, x, nu) * dot",
-    when=lambda call: type_of(call["curve"]).value == CURVE.value,
+    when=lambda call: type_of(call["curve"]).is_curve,
 )

@@ -150,6 +150,7 @@ constant(
     cheap=False,
 )
 constant("volatile", fixed("unknown"), view=True, cheap=False)
+constant("support._own", lambda call: type_of(call["a"]), "a", view=True, cheap=False, draws=True)
 constant("unbound", lambda _: NOTHING)
 
 # Sizes

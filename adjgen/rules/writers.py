@@ -17,6 +17,7 @@ def writes_an_argument(node: Op) -> bool:
     options = dict(node.keywords)
     return (
         node.op in WRITERS
+        or node.op.startswith(("scipy.linalg.blas.", "scipy.linalg.lapack."))
         or (node.op.startswith("numpy.") and node.op.endswith(".at"))
         or (node.op == "numpy.nan_to_num" and options.get("copy", Const(True)) != Const(True))
         or (node.op == "numpy.nan_to_num" and node.args[1:2] not in ((), (Const(True),)))

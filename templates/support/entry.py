@@ -150,6 +150,13 @@ def _copied(a):
     return np.array(a) if isinstance(a, np.ndarray) else a if np.isscalar(a) else copy.deepcopy(a)
 
 
+def _own(result):
+    """A function's result, safe from its next call, which may fill the same array again."""
+    if type(result) is tuple:
+        return tuple(map(_own, result))
+    return result.copy() if isinstance(result, np.ndarray) else result
+
+
 def _given(derivative, like):
     """A caller's dot or hat for a number or an array, checked; or zeros for None."""
     dtype = np.result_type(np.asarray(0.0 if like is None else like).dtype, 0.0)
@@ -258,7 +265,8 @@ def _cell(function, name):
 
 def _snapshot(value):
     """What `_roll_back` needs in order to undo any change to `value`."""
-    return _saved_contents([value])[0]
+    is_stream = type(value).__module__ in ("itertools", "_io")  # the reverse sweep never reads one again
+    return [] if is_stream else _saved_contents([value])[0]
 
 
 def _roll_back(snapshot):

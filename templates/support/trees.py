@@ -291,3 +291,19 @@ def _public(derivative, like=None, conjugate=False):
 
 def _shortest(rows):
     return min(map(len, rows), default=0)
+
+
+def _groups(groups):
+    """The groups of `itertools.groupby`, each read before the next one empties it."""
+    return [(key, list(group)) for key, group in groups]
+
+
+def _drained(iterable):
+    """All its items, which must not change as the later ones are made."""
+    items, last = [], None
+    for item in iterable:
+        if last is not None and not np.array_equal(items[-1], last, equal_nan=last.dtype.kind in "fc"):
+            raise ValueError("an iterator reuses an array for its items: make it yield copies")
+        items.append(item)
+        last = item.copy() if isinstance(item, np.ndarray) else None
+    return items

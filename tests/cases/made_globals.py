@@ -125,3 +125,16 @@ def view_of_a_changing_global(x, c):
 
 def example_view_of_a_changing_global(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+@scaled(2.0)
+def nested_sines(v):
+    return v if len(v) == 1 else np.sin(nested_sines(v[1:]))
+
+
+def recursion_through_a_decorator(x, c):
+    return nested_sines(x * c)
+
+
+def example_recursion_through_a_decorator(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

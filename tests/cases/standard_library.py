@@ -419,3 +419,13 @@ def constants_beside_an_active_field(x, c):
 
 def example_constants_beside_an_active_field(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+def deque_asked_for_its_class(x, c):
+    queue = deque()
+    queue.append(x * c)
+    return queue[0] if isinstance(queue, deque) else x
+
+
+def example_deque_asked_for_its_class(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

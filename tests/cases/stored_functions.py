@@ -241,3 +241,13 @@ def a_module_and_a_logger_in_fields(x, c):
 
 def example_a_module_and_a_logger_in_fields(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+def asked_whether_it_is_callable(x, c):
+    for layer in [Layer(c, scaler(c)), Layer(c, None)]:
+        x = layer.activation(x) if callable(layer.activation) else x + c
+    return x
+
+
+def example_asked_whether_it_is_callable(rng):
+    return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)

@@ -143,3 +143,53 @@ def test_an_enum_in_a_record_is_left_as_it_is():
     with compiled(source, "f") as (forward, generated, _):
         hat = generated.f_adj(forward.Part(1.5, forward.Grade.FINE), return_hat=1.0)["part"]
         assert (hat.size, hat.grade, forward.Grade.FINE.value) == (2.0, None, 2.0)
+
+
+def test_a_global_array_is_not_held_while_it_changes():
+    source = """
+        WORK = np.ones(3)
+        def refill(value):
+            WORK[:] = value
+        def f(x):
+            head = WORK[:2]
+            refill(3.0)
+            return x * head
+    """
+    with (
+        compiled(source, "f") as (_, generated, _),
+        pytest.raises(AssertionError, match="`head` may refer to"),
+    ):
+        generated.f_adj(np.ones(2), return_hat=np.ones(2))
+
+
+def test_an_iterator_does_not_reuse_its_array():
+    source = """
+        class Frames:
+            def __iter__(self):
+                frame = np.zeros(2)
+                for _ in range(3):
+                    frame += 1
+                    yield frame
+        def f(x):
+            for frame in Frames():
+                x = x * frame
+            return x
+    """
+    with compiled(source, "f") as (_, generated, _), pytest.raises(ValueError, match="reuses an array"):
+        generated.f_adj(np.ones(2), return_hat=np.ones(2))
+
+
+def test_a_checkpoint_leaves_globals_as_the_model_does():
+    source = """
+        RNG, CLOCK = np.random.default_rng(0), np.zeros(1)
+        def f(x):
+            # adjgen: checkpoint(snapshots=2)
+            for _ in range(6):
+                CLOCK[0] += 1
+                x = x * RNG.normal() * CLOCK[0]
+            return x
+    """
+    draws = np.random.default_rng(0).normal(size=7)
+    with compiled(source, "f") as (forward, generated, _):
+        assert generated.f_adj(1.0, return_hat=1.0)["x"] == pytest.approx(720 * np.prod(draws[:6]))
+        assert (forward.CLOCK[0], forward.RNG.normal()) == (6, draws[6])

@@ -38,14 +38,30 @@ def states(rates):
 def f(x):
     return sum(u * u for u in states(x))
 
-class Holder:
-    def __init__(self, g):  # a variable that it captures is set again
+class Holder:  # a variable that it captures is set again
+    def __init__(self, g):
         self.g = g
 def f(x):
     k = 2.0
     holder = Holder(lambda v: v * k)
     k = 3.0
     return x * holder.g(1.0)
+
+def f(x):
+    cells = np.nditer(np.ones(3), flags=["c_index"])  # the state of `nditer`
+    return sum(x[cells.index] for _ in cells)
+
+def scaled(v, k=2.0):
+    return v * k
+scaled.__defaults__ = (3.0,)
+def f(x):
+    return scaled(x)  # cannot differentiate `scaled`
+
+def f(x):
+    w = np.ones(3)
+    y, options = x * w, dict(out=w)
+    np.add(w, 1.0, **options)  # writes into an argument
+    return y * w
 
 def spread(values):
     low = min(values)
