@@ -263,7 +263,8 @@ def _public(derivative, like=None, conjugate=False):
     if isinstance(derivative, dict):
         return {key: _public(item, like and like.get(key), conjugate) for key, item in derivative.items()}
     if isinstance(derivative, (list, tuple)) and not isinstance(like, np.ndarray):
-        fields = _fields(like)
+        if (fields := _fields(like)) and copy.copy(like) is like:  # an enum's member, say
+            return None
         models = list(fields.values()) or (like if like is not None and len(like) == len(derivative) else ())
         items = [_public(item, models[k] if models else None, conjugate) for k, item in enumerate(derivative)]
         if not fields:
@@ -275,8 +276,6 @@ def _public(derivative, like=None, conjugate=False):
                 else items
             )
         record = copy.copy(like)
-        if record is like:  # there is only one, as of an enum's member or a logger
-            return None
         for name, item in zip(fields, items):
             object.__setattr__(record, name, item)
         return record
