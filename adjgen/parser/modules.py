@@ -133,6 +133,8 @@ class Module:
 
     def is_volatile(self, name: str) -> bool:
         """Whether a function may change the global, here or as an attribute of this module."""
+        if name in self.imports and not self.imports[name].member:
+            return False  # `np.append(...)` only looks like a write to `np`
         return name in self.uses.volatile or any(
             word == name and owner.partition(".")[0] in other.imports
             for other in self.loader.modules.values()

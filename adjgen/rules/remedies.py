@@ -13,7 +13,7 @@ def unknown_call(node: Op, reason: str = "") -> tuple[str, str, str]:
     """The message, the remedy and the word to point at."""
     if node.op == "text":
         return "an active value passes through text", "keep the number, and format it only to show it", ""
-    word = show(node.args[0]).rpartition(".")[2] if node.op == "call" else node.op.rpartition(".")[2]
+    word = (show(node.args[0]) if node.op == "call" else node.op).rpartition(".")[2].rstrip(")")
     operands = node.operands[node.op == "call" :]
     names = [arg.id if isinstance(arg, Name) else f"arg{k}" for k, arg in enumerate(operands)]
     active = [name for name, arg in zip(names, operands) if is_active(arg)] or [hint_of(node)]

@@ -92,6 +92,7 @@ GRID = interpolate.RegularGridInterpolator(
 
 def curves(x, c):
     factor = 2.0 if callable(POLYNOMIAL) else 1.0
+    x = np.append(x, c)
     return factor * FIT(x) * SLOPE(c) + SPLINE(x * c) * CURVES["b"](c) + GRID((x[0], c))
 
 
