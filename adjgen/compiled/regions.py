@@ -73,6 +73,8 @@ class Regions:
         is_heading = isinstance(stmt, Comment) and self.has_loops
         if not in_loop and (is_allocation or is_heading or stmt in self.sizes.definitions):
             return ""
+        if saved := _saved_in_a_list(stmt):
+            return "" if self.is_layered else f"the history of `{saved}` has to be a list"
         if changing := next((n for n in nodes if isinstance(n, Name) and n in self.changes_rank), None):
             return f"the rank of `{changing.id}` changes"
         if widened := _widened_array(stmt, nodes):
@@ -154,6 +156,15 @@ class Regions:
         )
         self.kernels.append(kernel)
         return calling
+
+
+def _saved_in_a_list(stmt: Stmt) -> str | None:
+    match stmt:
+        case Assign(Name(variable, "hist"), _, "append") | Assign(
+            _, Op("method.pop", (Name(variable, "hist"),))
+        ):
+            return variable
+    return None
 
 
 def _widened_array(stmt: Stmt, nodes: list[Expr]) -> Name | None:

@@ -148,6 +148,18 @@ def f(x, steps):
         adjgen.generate(source, backend="numba")
 
 
+def test_layers_that_stay_in_numpy_by_choice_get_no_note(recwarn):
+    source = """import numpy as np
+
+def f(w, x):
+    for k in range(len(w)):
+        x = np.tanh(x @ w[k])
+    return x
+"""
+    adjgen.generate(source, backend="numba", args={"w": "float64[:,:,:]", "x": "float64[:,:]"})
+    assert not recwarn.list
+
+
 def test_the_cache_is_never_stale(tmp_path):
     file = tmp_path / "adjoint.py"
     for factor in (2.0, 3.0):  # the same length, and perhaps the same time stamp
