@@ -32,6 +32,7 @@ from adjgen.linearizer.tangents import TangentCall
 from adjgen.reverser.adjoints import Adjoint, Adjoints
 from adjgen.reverser.checkpoints import Checkpointing
 from adjgen.reverser.control import changed_in_place
+from adjgen.reverser.dependence import first_stores
 from adjgen.reverser.histories import Choice, Site, lay_out
 from adjgen.reverser.pruning import Needs, Pruning, needs_of
 from adjgen.reverser.recording import SweepCall
@@ -121,6 +122,7 @@ class ReverseProgram:
             function.shadows, function.variant.classes, Temporaries(taken), self.program.problems, choice
         )
         reversal.needs = {(Name(name), "memory") for name in function.variant.classes.around(frozen)}
+        reversal.first_stores = first_stores(pruned)
         sweeps = reversal.block(pruned)
         forward, reverse, histories = lay_out(tuple(sweeps.forward), sweeps.reversed, choice())
         return Reversed(

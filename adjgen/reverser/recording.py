@@ -61,6 +61,7 @@ class Recorder:
         self.shadows = shadows
         self.needs: set[Need] = set()
         self.types: dict[Name, Type] = {}  # of each variable, wherever the reverse sweep reads it
+        self.first_stores: set[Stmt] = set()  # which overwrite nothing that has been read
         self.undone: set[str] = set()
         self.ever_frozen: set[str] = set()
         self.sweeps = Sweeps()
@@ -215,7 +216,7 @@ class Recorder:
 
     def store(self, stmt: Assign, name: Name) -> None:
         target = stmt.target
-        if self.must_undo(name):
+        if stmt not in self.first_stores and self.must_undo(name):
             if stmt.op == "append":
                 self.undo(Do(op("method.pop", name)), stmt.origin)
             elif stmt.op != "del" and stores_into_array(target):

@@ -23,6 +23,11 @@ WORDS = {
     "pair": [":2", "2:", "::2", "1::2", "1:3", "::-2"],
     "index": ["0", "1", "2", "3", "-1"],
     "trips": ["2", "3", "4", "1, 4", "3, 0, -1", "0, 4, 2"],
+    "march": ["1, 3", "3", "2, 0, -1", "2, -1, -1", "0, 3, 2"],
+    "near": ["t", "t + 1", "t - 1", "t + 1", "t", "0", "-1", "t - 2"],
+    "span": [":t", "t:", "t + 1:", ":t + 1", "t - 1:", ":t - 1", "t::-1"],
+    "within": ["t", "t + 1", "t + 1, 3", "1, 3", "t, 3", "t, -1, -1"],
+    "beside": ["u", "u - 1", "u + 1", "u", "t", "t + 1"],
     "checkpoint": ["checkpoint(snapshots=2)", "checkpoint(snapshots=1)", "checkpoint(snapshots=3)"],
 }
 
@@ -158,6 +163,24 @@ EXPRESSIONS = {
     "t": {"(np.ones(4), 0.5)": 0, "({V}, {S})": 5, "({A}, {S})": 2, "{t}": 1, "{call:t}": 2},
 }
 
+# A new array, and loops over `t` that fill it from its own elements. Only some of them need a history.
+MARCHES = {
+    "{=v1} = np.cos({V})": [
+        "{=v1}[{near}] = np.sin({=v1}[{near}] * {S})",
+        "{=v1}[{near}] {op}= np.sin({=v1}[{near}]) * {S}{loop}",
+        "{=v1}[{near}] = np.sin({=v1}[{near}])\n    {=v1}[{near}] {op}= {=v1}[{near}] ** 2",
+        "{=v1}[{near}] = np.sum({=v1}[{span}] ** 2) * {S}",
+        "{=v1}[{span}] {op}= np.sin({=v1}[{near}])",
+        "for u in range({within}):\n        {=v1}[{beside}] {op}= np.sin({=v1}[{beside}] * {S})",
+    ],
+    "{=m1} = np.cos(np.outer({V}, {V}))": [
+        "{=m1}[{near}] = np.sin({=m1}[{near}] * {V})",
+        "{=m1}[{span}, {near}] = np.sum(np.sin({=m1}[{near}, {span}]))",
+        "{=v} = {=m1}[{near}]\n    {=m1}[{near}] = np.sin({V}){loop}",
+        "for u in range({within}):\n        {=m1}[{near}, {beside}] = np.sin({=m1}[{near}, {beside}] * {S})",
+    ],
+}
+
 # Each program uses the plain statements and a few other themes, so that those meet often.
 STATEMENTS = {
     "plain": {
@@ -230,6 +253,11 @@ STATEMENTS = {
         "{=x} = {X}": 3,
         "{x}[{I}] = {I}": 3,
         "{k}[{I}] = {C}": 2,
+    },
+    "marching": {
+        f"{start}\nfor t in range({{march}}):\n    {body}": 2
+        for start, bodies in MARCHES.items()
+        for body in bodies
     },
     "lists": {
         "{=l} = {L}": 7,

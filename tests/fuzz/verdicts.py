@@ -66,6 +66,10 @@ def general(message):
     return re.sub(r"`.*?`|'.*?'|\(.*?\)|-?\d[\d.e+-]*", "_", message)
 
 
+def is_small(tree, limit):
+    return all(np.all(np.abs(leaf) < limit) for leaf, _ in oracle.pairs(tree, None))
+
+
 def tame_arguments(program):
     """The arguments of `f`, or None unless it ends soon, without an error, and with small values."""
     lines = iter(range(MOST_LINES))
@@ -75,6 +79,8 @@ def tame_arguments(program):
             return None
         if next(lines, None) is None:
             raise TimeoutError
+        if event == "return" and not is_small(list(frame.f_locals.values()), LARGEST_VALUE**2):
+            raise OverflowError  # finite differences cannot follow the sine of such a number
         return count
 
     namespace, tracer = {}, sys.gettrace()
@@ -85,7 +91,7 @@ def tame_arguments(program):
         with np.errstate(all="raise", under="ignore"):
             seen = oracle.run(namespace["f"], args)
         sys.settrace(tracer)
-        is_tame = all(np.all(np.abs(leaf) < LARGEST_VALUE) for leaf, _ in oracle.pairs(seen, None))
+        is_tame = is_small(seen, LARGEST_VALUE)
     except Exception:
         return None
     finally:
