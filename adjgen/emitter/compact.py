@@ -78,7 +78,9 @@ def _kind(stmt: Stmt) -> object:
         return stmt.value if is_op(stmt.value, "numpy.empty", "list", "repeat") else None
     if isinstance(stmt.target, Name) and stmt.value == ZERO:
         return "zero"
-    if isinstance(stmt.target, Name) and is_op(stmt.value, "support._zeros", "support._seed"):
+    if isinstance(stmt.target, Name) and is_op(
+        stmt.value, "support._zeros", "support._zero_tree", "support._seed"
+    ):
         return "start"
     return "save" if is_history(stmt.target) else "restore" if is_history(stmt.value) else None
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import keyword
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 
 from adjgen.emitter.compact import is_history
 from adjgen.ir.expressions import Global, Name
@@ -119,11 +120,13 @@ class FunctionPrinter(Printer):
     def block(self, block: Block) -> Iterator[str]:
         commented: list[Stmt] = []
         last: Origin | None = None
-        for stmt in block:
+        sweep = _until_heading(block)
+        for k, stmt in enumerate(block):
             if isinstance(stmt, Comment) and stmt.is_heading:
                 self.quotes, self._commented, last = stmt.text == "Reverse sweep", set(), None
+                sweep = _until_heading(block[k + 1 :])
             if stmt.origin and stmt.origin is not last and not isinstance(stmt, Activate):
-                commented += self.comments(stmt, stmt.origin, block)
+                commented += self.comments(stmt, stmt.origin, sweep)
             if isinstance(stmt, Loop) and stmt.snapshots and self.quotes:  # for a second differentiation
                 commented.append(Comment(f"adjgen: checkpoint(snapshots={stmt.snapshots})"))
             commented += (
@@ -145,7 +148,7 @@ class FunctionPrinter(Printer):
         if origin not in self._commented:
             self._commented.add(origin)
             yield from (Comment(_harmless(text)) for text in origin.comments)
-        group = [s for s in block if s.origin is origin]
+        group = [s for s in block if s.origin is origin and not isinstance(s, Activate)]
         is_derived = len(group) > 1 or next(self.lines(stmt), "") != origin.quote
         is_split = sum(not (isinstance(s, Assign) and is_history(s.target)) for s in group) > 1
         is_header = origin.quote.startswith("def ") or origin.quote.endswith(":")
@@ -153,11 +156,17 @@ class FunctionPrinter(Printer):
         if (is_derived if self.quotes else is_split) and origin.quote and not is_header and not is_repeated:
             quote = origin.quote if len(origin.quote) <= MAX_QUOTE else origin.quote[:MAX_QUOTE] + " ..."
             yield Comment(_harmless(quote))
+        elif isinstance(last := group[-1], Assign) and last.is_outline and not self.quotes:
+            yield Comment(f"Only the shape of `{self.bare(last.target)}` is needed.")
 
     def definition(self, function: Function) -> str:
         doc = [f'    """{function.doc}"""'] if function.doc else []
         decorator = [f"@{self.expr(function.decorator)}"] if function.decorator else []
         return "\n".join([*decorator, f"def {self.signature(function)}:", *doc, *self.block(function.body)])
+
+
+def _until_heading(block: Block) -> Block:
+    return tuple(takewhile(lambda stmt: not (isinstance(stmt, Comment) and stmt.is_heading), block))
 
 
 def _harmless(text: str) -> str:

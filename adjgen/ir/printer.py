@@ -121,8 +121,8 @@ class Printer:
                 return " = ".join(map(self.bare, targets))
             case "unbound", _:
                 return "None"
-            case "slice", bounds:
-                return self.call(Global("builtins", "slice"), bounds)
+            case "slice" | "tuple", _ if any(is_op(part, "slice") for part in index_parts(node)):
+                return self.expr(Op("[]", (Global("numpy", "s_"), node)))
             case "tuple", items:
                 return f"({self.listed(items)}{',' if len(items) == 1 else ''})"
             case "list" | "set", items:

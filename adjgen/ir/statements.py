@@ -61,6 +61,7 @@ class Assign(Stmt):
     value: Expr
     op: str = ""
     before: Type | None = None  # the variable's old type, if it was live
+    is_outline: bool = field(default=False, kw_only=True)  # the value has only the right shape and dtype
 
     @property
     def keeps_shape(self) -> bool:

@@ -80,9 +80,8 @@ class Pruning(BackwardPass[tuple[str, bool]]):
         if not wants_shape:
             return (), after
         outline = shape_source(stmt.updated)
-        return (stmt.but(value=outline, op=""),), after - _all_of([name]) | needs_of(
-            reads(outline, content=False)
-        )
+        reduced = stmt.but(value=outline, op="", is_outline=outline != stmt.updated)
+        return (reduced,), after - _all_of([name]) | needs_of(reads(outline, content=False))
 
 
 def _all_of(names: Iterable[Name]) -> Needs:

@@ -6,13 +6,14 @@ import sys
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from adjgen.emitter.support import TOP_LEVEL, catalogue
 from adjgen.options import Options, Request
 from adjgen.pipeline import compile_module
 from adjgen.resources import TEMPLATES
-from tests.oracle import compiled
+from tests.oracle import assert_derivatives, compiled
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -44,6 +45,31 @@ def test_linear_code_needs_no_forward_sweep_and_no_helper():
             v_hat[i] = 0.0
     """
     assert has_lines(text, loop)
+
+
+@pytest.mark.parametrize(
+    ("over", "step", "is_saved"),
+    [
+        ("3", "x[t + 1] = np.sin(x[t])", False),
+        ("1, 4", "x[t] *= 2 + np.sin(x[t - 1])", True),
+        ("1, 4", "x[t] += np.sum(x[:t] ** 2)", False),
+        ("2, -1, -1", "x[t] = np.sin(x[t + 1])", False),
+        ("3", "x[t] = np.sin(x[t + 1])", True),
+        ("4", "x[t] = np.sin(x[t - 1])", True),  # the first trip reads the last element
+        ("1, 4", "x[t] = np.sin(x[t - 1]) * x[-1]", True),
+    ],
+)
+def test_a_store_has_a_history_only_if_its_old_value_was_read(over, step, is_saved):
+    source = f"def f(u):\n    x = np.cos(u)\n    for t in range({over}):\n        {step}\n    return x"
+    text = assert_derivatives(source, "f", dict(u=np.linspace(0.2, 0.9, 4)), typed=True)
+    assert ("x_hist" in text) == is_saved
+
+
+def test_the_forward_sweep_quotes_only_what_it_has_split():
+    source = "def f(x):\n    y = np.sin(x)\n    z = y / np.linalg.norm(y)\n    return 2 * np.sum(z * y)"
+    forward = adjoint_of(source).partition("# Reverse sweep")[0]
+    assert "# y = " not in forward and "# z = " in forward
+    assert "# Only the shape of `result` is needed." in forward
 
 
 def test_an_overwritten_variable_gets_an_indexed_history():
