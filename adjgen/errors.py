@@ -46,7 +46,10 @@ class Refusal(Exception):
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
-        self.problems = tuple(sorted(dict.fromkeys(problems), key=lambda p: p.place or Place("", 0, 0, "")))
+        first: dict[Place | Problem, Problem] = {}  # a later one at the same place follows from it
+        for problem in problems:
+            first.setdefault(problem.place or problem, problem)
+        self.problems = tuple(sorted(first.values(), key=lambda p: p.place or Place("", 0, 0, "")))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))

@@ -78,7 +78,6 @@ def cost_adj(x, background, b_inverse, observations, r_inverse, *, return_hat, x
     x_hat = _hats(background, b_inverse, observations, r_inverse, x=(x, x_hat))
 
     # Forward sweep
-    # increment = x - background
     increment = x - background
     # misfit = observe(x, len(observations)) - observations
     misfit_observe, misfit_observe_saved = _observe_fwd(x, len(observations))
@@ -307,7 +306,17 @@ def _zeros(like):
 
 def _spread(a, like):
     """A copy of `a`, broadcast against `like`."""
+    _not_joined(a, np.shape(like))
     return a + _zeros(like)
+
+
+def _not_joined(operand, shape):
+    """Check that a list has not grown into `shape`, since `+` and `*` were taken for arithmetic."""
+    if isinstance(operand, (list, tuple)) and 0 < np.ndim(operand) <= len(shape):
+        if len(operand) != shape[-np.ndim(operand)]:
+            raise TypeError(
+                "a list may have been joined or repeated: write `list(a) + list(b)`, or use arrays"
+            )
 
 
 def _unbroadcast(a, like):
@@ -317,6 +326,7 @@ def _unbroadcast(a, like):
     shape = np.shape(like)
     if np.shape(a) == shape:
         return a
+    _not_joined(like, np.shape(a))
     extra = np.ndim(a) - len(shape)
     axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
     return np.sum(a, axis=axes).reshape(shape)[()]
@@ -363,6 +373,10 @@ def _is_kind(name, value, form, kind):
     for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
         if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
             raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if form not in (None, "plain"):  # a table of numbers
+        items = list(value.values()) if isinstance(value, dict) else value
+        is_flat = isinstance(items, (list, tuple)) and all(map(np.isscalar, items))
+        return is_flat and _is_number(items, None, form, None)
     if kind == "key":
         return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
     if kind == "generator":

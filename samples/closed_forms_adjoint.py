@@ -16,9 +16,7 @@ def solve_misfit_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
     a_hat, b_hat = _hats(a=(a, a_hat), b=(b, b_hat))
 
     # Forward sweep
-    # x = np.linalg.solve(a, b)
     x = np.linalg.solve(a, b)
-    # return np.sum(np.log(1 + x ** 2))
     result = np.sum(np.log(1 + x**2))
 
     # Reverse sweep
@@ -41,7 +39,6 @@ def mode_energy_adj(a, b, *, return_hat, a_hat=None, b_hat=None):
     # values, vectors = np.linalg.eigh(0.5 * (a + a.T))
     eigh_items = np.linalg.eigh(0.5 * (a + a.T))
     vectors = eigh_items[1]
-    # x = vectors[:, 0]
     x = vectors[:, 0]
     # return x @ b @ x
     result_product = x @ b
@@ -77,6 +74,15 @@ def _zeros(like):
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 
 
+def _not_joined(operand, shape):
+    """Check that a list has not grown into `shape`, since `+` and `*` were taken for arithmetic."""
+    if isinstance(operand, (list, tuple)) and 0 < np.ndim(operand) <= len(shape):
+        if len(operand) != shape[-np.ndim(operand)]:
+            raise TypeError(
+                "a list may have been joined or repeated: write `list(a) + list(b)`, or use arrays"
+            )
+
+
 def _unbroadcast(a, like):
     """Sum `a` over the axes along which `like` was broadcast."""
     if np.iscomplexobj(a) != np.iscomplexobj(like):
@@ -84,6 +90,7 @@ def _unbroadcast(a, like):
     shape = np.shape(like)
     if np.shape(a) == shape:
         return a
+    _not_joined(like, np.shape(a))
     extra = np.ndim(a) - len(shape)
     axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
     return np.sum(a, axis=axes).reshape(shape)[()]
@@ -121,6 +128,10 @@ def _is_kind(name, value, form, kind):
     for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
         if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
             raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if form not in (None, "plain"):  # a table of numbers
+        items = list(value.values()) if isinstance(value, dict) else value
+        is_flat = isinstance(items, (list, tuple)) and all(map(np.isscalar, items))
+        return is_flat and _is_number(items, None, form, None)
     if kind == "key":
         return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
     if kind == "generator":
@@ -500,6 +511,8 @@ def _merged(old, new):
             and isinstance(new, (np.ndarray, float))
         ):
             raise TypeError("an object is used as an array: annotate it with its class")
+        if isinstance(new, np.ndarray) and new.ndim and len(new) != len(old):
+            _not_joined([0] * len(old), new.shape[:1])
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

@@ -38,7 +38,6 @@ def rod_misfit_grad(power, heaters, target):
     # temperature = solve_rod(heaters @ power)
     temperature_heat = heaters @ power
     temperature, temperature_saved = _solve_rod_fwd(temperature_heat)
-    # return np.mean((temperature - target) ** 2)
     result = np.mean((temperature - target) ** 2)
     result_value = result
 
@@ -80,7 +79,6 @@ def reactor_misfit_grad(power, heaters, target):
     # temperature, product = solve_reactor(heaters @ power)
     temperature_heat = heaters @ power
     temperature, product, temperature_saved = _solve_reactor_fwd(temperature_heat)
-    # return np.mean((product - target) ** 2)
     result = np.mean((product - target) ** 2)
     result_value = result
 
@@ -161,9 +159,8 @@ def _reactor_residual_implicit_adj(state, heat, *, return_hat, state_hat=None, h
     state_hat, heat_hat = _nested_hats(state=(state, state_hat), heat=(heat, heat_hat))
 
     # Forward sweep
-    # temperature, product = state
     temperature, product = state[0], state[1]
-    # rate = (1 - product) * temperature ** 2
+    # Only the shape of `rate` is needed.
     rate = _outline(product, temperature)
     # return rod_residual(temperature, heat) + 0.5 * rate, 0.01 * curvature(product) - product + rate
     result_0_rod_residual, result_0_rod_residual_saved = _rod_residual_fwd(temperature, heat)
@@ -377,6 +374,15 @@ def _zeros(like):
     return np.zeros_like(like, dtype) if isinstance(like, np.ndarray) else dtype.type(0).item()
 
 
+def _not_joined(operand, shape):
+    """Check that a list has not grown into `shape`, since `+` and `*` were taken for arithmetic."""
+    if isinstance(operand, (list, tuple)) and 0 < np.ndim(operand) <= len(shape):
+        if len(operand) != shape[-np.ndim(operand)]:
+            raise TypeError(
+                "a list may have been joined or repeated: write `list(a) + list(b)`, or use arrays"
+            )
+
+
 def _unbroadcast(a, like):
     """Sum `a` over the axes along which `like` was broadcast."""
     if np.iscomplexobj(a) != np.iscomplexobj(like):
@@ -384,6 +390,7 @@ def _unbroadcast(a, like):
     shape = np.shape(like)
     if np.shape(a) == shape:
         return a
+    _not_joined(like, np.shape(a))
     extra = np.ndim(a) - len(shape)
     axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
     return np.sum(a, axis=axes).reshape(shape)[()]
@@ -669,6 +676,10 @@ def _is_kind(name, value, form, kind):
     for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
         if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
             raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if form not in (None, "plain"):  # a table of numbers
+        items = list(value.values()) if isinstance(value, dict) else value
+        is_flat = isinstance(items, (list, tuple)) and all(map(np.isscalar, items))
+        return is_flat and _is_number(items, None, form, None)
     if kind == "key":
         return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
     if kind == "generator":
@@ -1044,6 +1055,8 @@ def _merged(old, new):
             and isinstance(new, (np.ndarray, float))
         ):
             raise TypeError("an object is used as an array: annotate it with its class")
+        if isinstance(new, np.ndarray) and new.ndim and len(new) != len(old):
+            _not_joined([0] * len(old), new.shape[:1])
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

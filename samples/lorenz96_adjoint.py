@@ -152,6 +152,10 @@ def _is_kind(name, value, form, kind):
     for leaf in _leaves(list(_fields(value).values()) or value) if form == "plain" else ():
         if leaf is not value and any(cls.__name__ in ("matrix", "spmatrix") for cls in type(leaf).__mro__):
             raise TypeError(f"`{name}` holds a matrix class, whose `*` is ambiguous: use arrays, and `@`")
+    if form not in (None, "plain"):  # a table of numbers
+        items = list(value.values()) if isinstance(value, dict) else value
+        is_flat = isinstance(items, (list, tuple)) and all(map(np.isscalar, items))
+        return is_flat and _is_number(items, None, form, None)
     if kind == "key":
         return not any(np.asarray(leaf).dtype.kind in "fc" for leaf in _leaves(value))
     if kind == "generator":

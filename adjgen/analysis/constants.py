@@ -9,7 +9,7 @@ from adjgen.analysis.program import Analyser, Signature
 from adjgen.ir.expressions import Expr, Global, Op
 from adjgen.ir.shapes import Size
 from adjgen.ir.statements import Function, map_expressions, rewrite
-from adjgen.ir.types import CURVE, FLOAT, INT, Type, renamed, some
+from adjgen.ir.types import CURVE, FLOAT, INT, NOTHING, Type, renamed, some
 from adjgen.parser.program import Linker
 
 
@@ -52,7 +52,10 @@ def _lasting(found: Type, variable: Global) -> Type:
     if found.is_curve:
         return CURVE
     if found.kind == "sparse" or found.is_container:
-        return some(found.kind)
+        items = found.items or (found.element or some(),)
+        is_flat = all(t.is_scalar and t.is_real and t != NOTHING for t in items)
+        number = some("scalar", low=min(t.low for t in items), high=max(t.high for t in items))
+        return some(found.kind).but(element=number if is_flat else None)
     if found.kind == "inert" and found.value is not None:
         return found.but(value=..., aliases=frozenset())
     if not found.is_numeric or found.rank is None or found.low < found.high > FLOAT:

@@ -72,6 +72,7 @@ from adjgen.rules.semantics import (
 from adjgen.rules.table import bind
 
 GLOBAL_REMEDY = "pass the variable as an argument, or return the value"
+CONTAINER_MAKERS = "list dict builtins.list builtins.dict repeat join merge method.copy copy.copy".split()
 MAX_ATTEMPTS = 500  # far more than any loop needs; an error is better than no end
 PRECISE_DEPTH = 4  # deeper loops start from their last fixed point, or the time would be exponential
 
@@ -166,7 +167,7 @@ class Inference:
         self.found.has_effects = True
         for name in changed_by(value):
             self.write(name.id, is_passive=True)
-            self.state[name.id] = self.state.name(name).type.but(element=None)
+            self.state.forget_elements(name.id)
         if isinstance(value, Op) and has_effect(value) and not is_report(value) and not bind(value):
             if any(is_active(operand) for operand in value.operands):
                 return (Refused(stmt.problem(*unknown_call(value))),)
@@ -192,7 +193,8 @@ class Inference:
 
     def bind(self, name: Name, new: Type, values: Sequence[Expr] = (), sharing: Iterable[str] = ()) -> Name:
         shared = set() if new.is_immutable else {*self.state.sharing(*values), *sharing}
-        new = new.but(is_private=any(is_op(value, "list", "dict", "builtins.list") for value in values))
+        is_made = new.is_container and any(map(_makes_container, values))
+        new = new.but(is_private=is_made, is_new=is_made or new.is_new)
         new = new.but(borrowed=lenders(*values)) if values else new
         if not new.is_discrete:
             self.relate(name.id, shared)
@@ -213,6 +215,11 @@ class Inference:
         new = _compounded(old, typed(op(stmt.op, old, stmt.value), self.state))
         if old.type.is_scalar:
             return (stmt.but(target=self.bind(old, new), before=old.type),)
+        if CALLER in self.state.seeing(old.id) and old.type.kind != "array" and not old.type.is_container:
+            message = ": ".join(_changed_global(old))
+            check = Do(op("assert", op("numpy.isscalar", old), Const(message)))
+            steps = check, Assign(old, op(stmt.op, old, stmt.value))
+            return self.block(_with_origin(steps, stmt), self.live)
         before = self.change(stmt, old, is_active(stmt.value))
         note_rebinding(self.state, old.id)
         if old.type.kind != "array":
@@ -248,16 +255,10 @@ class Inference:
         """Note that `name` is changed in place, and return what must come before that."""
         self.state.setdefault(name.id, name.type)
         current = self.state[name.id]
-        if CALLER in self.state.seeing(name.id) and not current.is_scalar:
+        is_own = current.is_scalar or (current.is_new and not in_array)
+        if CALLER in self.state.seeing(name.id) and not is_own:
             self.found.writes_unseen = True
-            return (
-                Refused(
-                    stmt.problem(
-                        f"`{name.id}` may be a global array, and is changed in place",
-                        "copy it first, or pass it as an argument",
-                    )
-                ),
-            )
+            return (Refused(stmt.problem(*_changed_global(name))),)
         guard = item_guard(stmt, name) if name.id != self.yielded and self.yielded in current.aliases else ()
         self.write(name.id, in_array=in_array)
         self.state[name.id] = activated(current, current.active or by_active).but(flat=False)
@@ -267,7 +268,7 @@ class Inference:
             return guard
         self.found.active.add(name.id)
         self.found.seeded.update(
-            other[1:] for other in self.state.seeing(name.id) if other.startswith(CALLER)
+            other[1:] for other in self.state.seeing(name.id) - {CALLER} if other.startswith(CALLER)
         )
         return guard if current.active else (*guard, Activate(self.state.name(name)))
 
@@ -368,6 +369,18 @@ def _compounded(name: Name, value: Expr) -> Type:
     if not (found.is_scalar and found.high == INT and factors and name in names_in(value)):
         return found
     return found.but(may_wrap=found.may_wrap or all(number(factor) not in (-1, 2) for factor in factors))
+
+
+def _changed_global(name: Name) -> tuple[str, str]:
+    return (
+        f"`{name.id}` may be a global array, and is changed in place",
+        "copy it first, or pass it as an argument",
+    )
+
+
+def _makes_container(value: Expr) -> bool:
+    (_, index) = operands_of(value, "[]") or (value, value)
+    return is_op(value, *CONTAINER_MAKERS) or is_op(index, "slice")
 
 
 def _counter(loop: Loop, over: Expr) -> Type:

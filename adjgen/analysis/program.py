@@ -38,6 +38,9 @@ class Signature(NamedTuple):
     overlaps: tuple[tuple[int, int], ...] = ()  # the arguments that may share memory
     is_exposed: bool = False  # the caller shadows the results, or what the callee links to its arguments
     is_entry: bool = False
+    in_globals: frozenset[int] = (
+        frozenset()
+    )  # the arguments that it must not write to, as they may be globals
 
 
 @dataclass
@@ -212,6 +215,19 @@ class Analyser:
             classes=found.classes,
         )
 
+    def _sparing_globals(
+        self, signature: Signature, callee: Variant, sharing: list[frozenset[str]]
+    ) -> Signature | None:
+        """`x = table["x"]; x += 1` seems to write to a global table. Told of that, a callee checks that it does not."""
+        names = [name.id for name in callee.function.names]
+        shared = frozenset(
+            k for k, name in enumerate(names) if name in callee.written and CALLER in sharing[k]
+        )
+        if not shared or callee.is_recursive:
+            return None
+        found = self.variants[self.analyse(signature := signature._replace(in_globals=shared))]
+        return None if found.writes_unseen or found.written & {names[k] for k in shared} else signature
+
     def _call(self, run: Inference, stmt: Call) -> Block:
         depth = sum(signature.function == stmt.callee for signature in self._stack)
         types = [type_of(arg) if depth < 3 else activated(some(), is_active(arg)) for arg in stmt.args]
@@ -225,6 +241,8 @@ class Analyser:
         )
         signature = Signature(stmt.callee, translation.formals, overlaps if stmt.has_effects else ())
         callee = self.variants[key := self.analyse(signature)]
+        if guarded := self._sparing_globals(signature, callee, sharing):
+            callee = self.variants[key := self.analyse(signature := guarded)]
         linked = {name for link in callee.links for name in link}
         exposed = [
             *stmt.targets,
@@ -245,7 +263,7 @@ class Analyser:
         for parameter, arg in zip(callee.function.names, stmt.args):
             if isinstance(arg, Name) and parameter.id in callee.written:
                 before += run.change(stmt, arg, parameter.type.active)
-                run.state[arg.id] = run.state[arg.id].but(element=None)
+                run.state.forget_elements(arg.id)
             if isinstance(arg, Name) and parameter.id in callee.shadows and parameter.type.active:
                 run.found.conflicts.add(arg.id)
                 run.found.active.add(arg.id)
@@ -308,6 +326,7 @@ def _entry_state(names: list[str], types: tuple[Type, ...], signature: Signature
             state.bind(CALLER + name, found, [name])
     for j, k in signature.overlaps:
         state.link([names[j], CALLER + names[j]], [names[k], CALLER + names[k]])
+    state.link([CALLER], [names[k] for k in signature.in_globals])
     return state
 
 

@@ -43,6 +43,11 @@ class State(dict[str, Type]):
         for other in self.pop(name).aliases if name in self else ():
             self[other] = self[other].but(aliases=self[other].aliases - {name})
 
+    def forget_elements(self, name: str) -> None:
+        """Anything may have been put in the container, which other variables may refer to as well."""
+        for other in (name, *self[name].aliases) if name in self else ():
+            self[other] = self[other].but(element=None)
+
     def keep(self, live: frozenset[str]) -> None:
         for name in [name for name in self if name not in live and not name.startswith(CALLER)]:
             self.forget(name)

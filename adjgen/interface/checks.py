@@ -63,6 +63,8 @@ def _of_global(found: Global, doubtful: set[Global | None]) -> str:
         return _spec(found.type, None, Counter())
     if found in doubtful:
         return "operand number[...]"
+    if found.type.element:
+        return f"{_spec(found.type.element, None, Counter())} {found.type.kind}"
     return found.type.kind if found.type.kind == "sparse" or found.type.is_container else ""
 
 

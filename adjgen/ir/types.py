@@ -44,6 +44,7 @@ class Type:
     active: bool = False  # depends differentiably on a parameter in --wrt
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     is_private: bool = False  # a container that no other variable is, or holds
+    is_new: bool = False  # a container that the program made, and so is no global, though it may hold one
     pending: frozenset[str] = frozenset()  # of a list that stands for an iterator: see `analysis.laziness`
     borrowed: frozenset[str] = frozenset()  # the globals that it stands for: see `analysis.borrowing`
     may_wrap: bool = False  # a short or unsigned integer, or a running product: no factor for a derivative
@@ -182,6 +183,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.active or b.active,
         a.flat and b.flat,
         a.is_private and b.is_private,
+        a.is_new and b.is_new,
         a.pending | b.pending,
         a.borrowed | b.borrowed,
         a.may_wrap or b.may_wrap,

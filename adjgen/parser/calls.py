@@ -23,6 +23,7 @@ from adjgen.ir.expressions import (
     walk,
 )
 from adjgen.ir.statements import Call, Parameter
+from adjgen.parser.binding import Binder, Keywords
 from adjgen.parser.classes import Classes
 from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.made import COMPILERS, Made
@@ -45,7 +46,6 @@ from adjgen.parser.syntax import Definition, assigned_in, nonlocals_in
 from adjgen.rules.solvers import can_follow, is_solver
 from adjgen.rules.table import COMPOSITES, RULES
 
-Keywords = tuple[tuple[str, Expr], ...]
 SEES_LOCALS = ("eval", "exec", "locals", "globals", "vars", "setattr")
 CACHES = ("functools.cache", "functools.lru_cache")
 HARMLESS_DECORATORS = (
@@ -320,78 +320,19 @@ class Calls(Scope):
         code = self.program.composite(call.op)
         return self.helper(code, [found, *call.args], tuple(named.items()), (), "passive")
 
-    def bind(
-        self, name: str, parameters: tuple[Parameter, ...], args: list[Expr], keywords: Keywords
-    ) -> dict[str, Expr]:
-        """Match arguments with parameters, as Python does. Those left to their defaults are absent."""
-        positional = [p for p in parameters if p.passing in ("position", "either")]
-        rest = {p.passing: p.name.id for p in parameters if p.passing in ("*", "**")}
-        named = dict(keywords)
-        if any(is_op(arg, "star") for arg in args):
-            args = self.spread(name, [p for p in positional if p.name.id not in named], args, "*" in rest)
-        given = {p.name.id: arg for p, arg in zip(positional, args)}
-        mapping = named.pop("**", None)
-        for parameter in parameters:
-            key = parameter.name.id
-            if key in named and key not in given and parameter.passing in ("either", "keyword"):
-                given[key] = named.pop(key)
-            elif mapping and key not in given and parameter.passing in ("either", "keyword"):
-                given[key] = self.or_default(
-                    op("in", Const(key), mapping), item(mapping, Const(key)), parameter
-                )
-            elif key not in given and parameter.default is None and key not in rest.values():
-                raise CannotRead(f"`{name}` is called without its argument `{key}`", "correct the call", name)
-        if (
-            (len(args) > len(positional) and "*" not in rest)
-            or (named and "**" not in rest)
-            or (mapping and "**" in rest)
-        ):
-            raise CannotRead(
-                f"these arguments do not match the parameters of `{name}`", "pass each one by itself", name
-            )
-        packed = {"*": op("packed", *args[len(positional) :]), "**": op("packed", **named)}
-        return given | {key: packed[passing] for passing, key in rest.items()}
-
-    def spread(self, name: str, open_: list[Parameter], args: list[Expr], takes_more: bool) -> list[Expr]:
-        """Take a `*sequence` apart, by the number of parameters that are left for it."""
-        k = next(k for k, arg in enumerate(args) if is_op(arg, "star"))
-        later = args[k + 1 :]
-        covered = open_[k : len(open_) - len(later)]
-        if (
-            takes_more
-            or any(is_op(arg, "star") for arg in later)
-            or (later and any(p.default for p in open_[k:]))
-        ):
-            raise CannotRead(
-                f"cannot tell how many arguments `{name}` gets here", "pass each one by itself", "*"
-            )
-        source = self.atom(self.reified((operands_of(args[k], "star") or ())[0]))
-        count = op("builtins.len", source)
-        items = [self.or_default(op(">", count, Const(j)), item(source, j), p) for j, p in enumerate(covered)]
-        return [*args[:k], *items, *later]
-
-    def or_default(self, is_given: Expr, value: Expr, parameter: Parameter) -> Expr:
-        if parameter.default is None:
-            return value
-        if not isinstance(parameter.default, Const):
-            raise CannotRead(
-                f"cannot tell whether `{parameter.name.id}` is passed here",
-                "pass each argument by itself",
-                "*",
-            )
-        return op("if", is_given, value, parameter.default)
-
     def helper(
         self, code: Code, args: list[Expr], keywords: Keywords, captured: Keywords, original: str = ""
     ) -> Expr:
         definition = code.definition
         assert isinstance(definition, Definition)
-        passed, closure = self.bind(definition.name, definition.parameters, args, keywords), dict(captured)
+        closure = dict(captured)
+
+        def default(parameter: Parameter) -> Expr:
+            return closure.get("=" + parameter.name.id) or self.program.default(code, parameter)
+
+        passed = Binder(self, definition.name, definition.parameters, default).bind(args, keywords)
         passed = {name: self.passed(self.kept(value)) for name, value in passed.items()}
-        given = {
-            p.name.id: passed.get(p.name.id) or closure.get("=" + p.name.id) or self.program.default(code, p)
-            for p in definition.parameters
-        }
+        given = {p.name.id: passed.get(p.name.id) or default(p) for p in definition.parameters}
         own = set(given)
         given |= {name: value for name, value in captured if name[0] != "="}
         linked = self.program.link(code, given, original)

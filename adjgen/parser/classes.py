@@ -53,10 +53,9 @@ class Classes:
         return [code, *(c for base in bases if isinstance(base, Code) for c in self.lineage(base))]
 
     def can_follow(self, code: Code) -> bool:
-        cls, others = _class(code), [mark for mark in self.marks(code) if mark not in HARMLESS_MARKS]
-        specials = {name for name in cls.members if name.startswith("__") and name.endswith("__")}
+        others = [mark for mark in self.marks(code) if mark not in HARMLESS_MARKS]
         is_derived = len(self.lineage(code)) > 1
-        return specials <= set(HARMLESS_SPECIALS) and len(others) == is_derived
+        return not overloads(_class(code)) and len(others) == is_derived
 
     def all_from(self, module: Module) -> Iterator[tuple[Module, ast.ClassDef]]:
         """The classes whose instances the code in `module` may meet."""
@@ -186,6 +185,11 @@ class Classes:
         is_computed = any(isinstance(p.default, Op) and p.default.op == "call" for p in self.fields(code))
         has_hook = self.member(code, "__init__") or self.member(code, "__post_init__")
         return self.is_record(code) and not is_computed and not has_hook
+
+
+def overloads(cls: Class) -> list[str]:
+    specials = (name for name in cls.members if name.startswith("__") and name.endswith("__"))
+    return [name for name in specials if name not in HARMLESS_SPECIALS]
 
 
 def _class(code: Code) -> Class:

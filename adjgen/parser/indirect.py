@@ -23,7 +23,8 @@ from adjgen.ir.expressions import (
     walk,
 )
 from adjgen.ir.statements import Block, Call, Stmt, Temporaries
-from adjgen.parser.calls import Calls, Keywords
+from adjgen.parser.binding import Keywords
+from adjgen.parser.calls import Calls
 from adjgen.parser.objects import Objects
 from adjgen.parser.registry import Stored
 from adjgen.parser.scope import may_change
@@ -113,6 +114,7 @@ class Indirect(Objects):
         plain = partial(super().invoke, callee, args, keywords)
         if is_static(callee) or (isinstance(callee, Op) and callee.op not in ("[]", "if")):
             return plain()
+        self.refuse_overloading(callee, [*args, *dict(keywords).values()])
         whole, *key = callee.args if isinstance(callee, Op) and callee.op == "[]" else (callee,)
         if made := self.behind(whole):
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from adjgen.ir.algebra import opposite_of
 from adjgen.ir.expressions import (
     NONE,
     Const,
@@ -287,7 +288,7 @@ class Lowering(Sugar):
 
     def simultaneously(self, targets: tuple[Expr, ...], values: list[Expr]) -> None:
         for k, value in enumerate(values):
-            rebound = {name for target in targets[:k] for name in bound_by(target)}
+            rebound = {name for t, v in zip(targets[:k], values) if t != v for name in bound_by(t)}
             is_stored_before = any(not isinstance(target, Name) for target in targets[:k])
             reads_old = any(name.id in rebound for name in names_in(*leaves(value)))
             if not is_static(value) and (reads_old or (is_stored_before and isinstance(value, Op))):
@@ -301,6 +302,16 @@ class Lowering(Sugar):
         test = self.value(stmt.test)
         if isinstance(test, Const):
             self.out += self.block(stmt.body if test.value else stmt.otherwise)
+            return
+        if stmt.otherwise and (_raises(stmt.body) or _raises(stmt.otherwise)):
+            # The arm that goes on needs no test in reverse, and its variables are surely bound.
+            test, raising, rest = (
+                (test, stmt.body, stmt.otherwise)
+                if _raises(stmt.body)
+                else (opposite_of(test), stmt.otherwise, stmt.body)
+            )
+            self.emit(If(test, self.block(raising)))
+            self.out += self.block(rest)
             return
         before, arms = self.statics, []
         for block in (stmt.body, stmt.otherwise):
@@ -424,6 +435,13 @@ def _passive(stmt: Stmt) -> list[Stmt]:
             stmt.but(args=tuple(arg if type_of(arg).is_discrete else op("passive", arg) for arg in stmt.args))
         ]
     return [stmt.but(value=op("passive", stmt.value)) if isinstance(stmt, Do) else stmt]
+
+
+def _raises(block: Block) -> bool:
+    match block:
+        case (*_, With(_, body)):
+            return _raises(body)
+    return bool(block) and isinstance(block[-1], Do) and is_op(block[-1].value, "raise")
 
 
 def _is_assigned(name: str, block: list[Stmt]) -> bool:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 
-from adjgen.ir.expressions import Const, Expr, Global, Name, Op, is_op, item, op
-from adjgen.ir.statements import Assign, nodes_of
-from adjgen.parser.calls import HARMLESS_DECORATORS, Calls, Keywords
-from adjgen.parser.statics import CannotRead, Code, is_static
+from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op
+from adjgen.ir.statements import Assign, If, Refused, nodes_of
+from adjgen.parser.binding import Binder, Keywords
+from adjgen.parser.calls import HARMLESS_DECORATORS, Calls
+from adjgen.parser.classes import overloads
+from adjgen.parser.statics import CannotRead, Code, is_static, leaves
 from adjgen.parser.syntax import SETTER, Class, Definition, assigned_in
 from adjgen.rules.table import RULES, bind
 
@@ -211,7 +213,9 @@ class Objects(Calls):
             return False
         try:
             with self.capturing():
-                self.bind(name, member.parameters[not member.decorators :], args, keywords)
+                Binder(self, name, member.parameters[not member.decorators :], lambda _: NONE).bind(
+                    args, keywords
+                )
         except CannotRead:
             return bool(member.decorators)
         return True
@@ -264,13 +268,25 @@ class Objects(Calls):
         cases = [(cls.definition.name, partial(compute, cls)) for cls in classes]
         return self.dispatched(op("support._definer", owner), cases, None)
 
+    def refuse_overloading(self, callee: Expr, args: list[Expr]) -> None:
+        """An instance of a class with operators of its own cannot hold active values."""
+        module = self.module.loader.modules.get(callee.module) if isinstance(callee, Global) else None
+        if not (isinstance(callee, Global) and module and callee.name in module.binders and self.origin):
+            return
+        cls = getattr(module.assignment(callee.name), "value", None)
+        if isinstance(cls, Class) and (specials := overloads(cls)):
+            message = f"cannot differentiate `{cls.name}`, which defines `{specials[0]}`"
+            problem = self.origin.problem(message, "give such methods plain names, and call those", cls.name)
+            given = (leaf for value in args for leaf in leaves(value))
+            self.emit(If(op("varies", NONE, *given), (Refused(problem, origin=self.origin),)))
+
     def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:
         classes = self.program.classes
         match callee:
             case Code(Class() as cls, module) if classes.is_plain_record(callee):
-                fields = tuple(classes.fields(callee))
-                given = self.bind(cls.name, fields, args, keywords)
-                values = {p.name.id: given.get(p.name.id) or self.program.default(callee, p) for p in fields}
+                fields, default = tuple(classes.fields(callee)), partial(self.program.default, callee)
+                given = Binder(self, cls.name, fields, default).bind(args, keywords)
+                values = {p.name.id: given.get(p.name.id) or default(p) for p in fields}
                 return op(
                     "record", module.variable(cls.name), **{k: self.stored(v, k) for k, v in values.items()}
                 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign, Do, If, With, nodes_of, statements_in
-from adjgen.parser.calls import Keywords
+from adjgen.parser.binding import Keywords
 from adjgen.parser.indirect import Indirect, bound_method
 from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.laziness import generator_reads, is_generator, marked, unmark
@@ -13,7 +13,7 @@ from adjgen.parser.syntax import Definition, assigned_in
 from adjgen.rules.table import RULES
 
 CONSUMERS = [f"builtins.{name}" for name in "list tuple dict sorted max min sum".split()]
-MAPPERS = ("builtins.map", "builtins.filter", "itertools.accumulate")
+MAPPERS = ("builtins.map", "builtins.filter", "itertools.accumulate", "itertools.starmap")
 EMPTY: dict[Expr, Expr] = {op(f"builtins.{kind}"): op(kind) for kind in ("list", "dict")}
 EMPTY |= {op("builtins.float"): Const(0.0), op("builtins.int"): Const(0)}
 

@@ -81,6 +81,23 @@ elementwise("numpy.deg2rad numpy.radians math.radians(x)", REAL, x="math.pi / 18
 elementwise("numpy.rad2deg numpy.degrees math.degrees(x)", REAL, x="180 / math.pi")
 elementwise("numpy.sinc(x)", x="_sinc_slope(x)")
 
+
+def _maybe_complex(call: Bound) -> Type:
+    """`np.emath` goes complex where the values call for it."""
+    found = pointwise(FLOAT)(call)
+    return found if found.low == COMPLEX else found.but(high=COMPLEX, complex_if=frozenset([object()]))
+
+
+EMATH = {
+    "sqrt": "0.5 / ans",
+    "log": "1 / x",
+    "log2": "1 / (math.log(2) * x)",
+    "log10": "1 / (math.log(10) * x)",
+}
+EMATH |= {"arcsin": "1 / np.cos(ans)", "arccos": "-1 / np.sin(ans)", "arctanh": "1 / (1 - x**2)"}
+for _name, _slope in EMATH.items():
+    elementwise(f"numpy.emath.{_name} numpy.lib.scimath.{_name}(x)", _maybe_complex, x=_slope)
+
 # Only in `math`
 elementwise("math.erf(x)", x="2 / math.sqrt(math.pi) * math.exp(-(x**2))")
 elementwise("math.erfc(x)", x="-2 / math.sqrt(math.pi) * math.exp(-(x**2))")

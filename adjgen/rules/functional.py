@@ -17,7 +17,7 @@ composite("operator.pow", "functional", "power")
 composite("builtins.map", "functional", "mapped")
 composite("builtins.filter", "functional", "filtered")
 for _path in """
-    functools.reduce itertools.accumulate numpy.fromfunction numpy.vectorize
+    functools.reduce itertools.accumulate itertools.starmap numpy.fromfunction numpy.vectorize
     numpy.apply_along_axis numpy.piecewise scipy.integrate.fixed_quad
 """.split():
     composite(_path, "functional", _path.rpartition(".")[2])

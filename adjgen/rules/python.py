@@ -192,12 +192,25 @@ def _tuple(call: Bound) -> Type:
 def with_element(holder: Type, new: Type) -> Type:
     """A list's type once `new` is in it."""
     alike = renamed(activated(new, False), "element").but(value=..., flat=False, items=None, element=None)
+    if new.is_container:  # its kind tells joining from adding; its contents may change under another name
+        alike = some(new.kind, symbol="element").but(optional=new.optional)
     element = holder.element and join(holder.element, alike, "element")
-    return holder.but(element=element if element and element.is_numeric and not element.optional else None)
+    is_known = element and (element.is_numeric or element.is_container) and not element.optional
+    return holder.but(element=element if is_known else None)
 
 
 def _list(call: Bound) -> Type:
     return reduce(with_element, map(type_of, call.node.args), some("list").but(element=NOTHING))
+
+
+def _dict(call: Bound) -> Type:
+    values = call.node.args[1::2]
+    return reduce(with_element, map(type_of, values), some("dict").but(element=NOTHING if values else None))
+
+
+def _dict_copy(call: Bound) -> Type:
+    a = type_of(call["a"])
+    return some("dict").but(element=a.element if a.kind == "dict" else None)
 
 
 def _sequence(kind: Kind) -> Result:
@@ -206,7 +219,8 @@ def _sequence(kind: Kind) -> Result:
     def result(call: Bound) -> Type:
         a = type_of(call["a"])
         row = a.rank and a.is_numeric and promoted([a], unknown_shape(a.rank - 1))
-        element = row or a.element or (scalar(INT) if a.kind == "tuple" and a.high < FLOAT else None)
+        element = row or (a.element if a.kind in ("list", "tuple") else None)  # a dict gives its keys
+        element = element or (scalar(INT) if a.kind == "tuple" and a.high < FLOAT else None)
         is_nested = call.node.op == "method.tolist" and a.rank != 1
         return some() if is_nested else some(kind).but(element=element and renamed(element, "element"))
 
@@ -270,7 +284,7 @@ def _is_shallow(call: Bound) -> bool:
 HOLDS = {"joint": True, "view": True, "cheap": True}
 linear("tuple(*items)", _tuple, items=_item, **HOLDS)
 linear("list(*items)", _list, items=_item, **HOLDS)
-linear("dict(*items)", fixed("dict"), items=_entry, **HOLDS)
+linear("dict(*items)", _dict, items=_entry, **HOLDS)
 for _signature in ("record support._instance(cls, **fields)", "support._parts(**fields)"):
     linear(
         _signature, fixed("unknown"), fields=_field, **HOLDS | {"view": lambda call: bool(call.node.keywords)}
@@ -290,7 +304,7 @@ linear("collections.deque(a=())", fixed("unknown"), a=_as_array, view=True)
 linear("builtins.reversed(a)", fixed("unknown"), a="hat[::-1]", view=True)
 same_as("builtins.sorted(a, reverse=False)", "_permuted(a, _ranking(a, None, reverse))")
 linear("merge(a, b)", fixed("dict"), a="", b="", view=True)  # it becomes a loop before it is differentiated
-linear("builtins.dict(a=())", fixed("dict"), a="hat", view=True)
+linear("builtins.dict(a=())", _dict_copy, a="hat", view=_holds_arrays)
 linear("method.values(a)", fixed("list"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
 constant("support._definer support._label", fixed("inert"))

@@ -232,6 +232,8 @@ def shape_source(expr: Expr) -> Expr:
         return expr
     if expr.op in ("tuple", "list"):
         return expr.map(shape_source)
+    if _may_make_a_list(expr):
+        return expr
     parts = [(operand, type_of(operand)) for operand in expr.operands if not isinstance(operand, Const)]
     # An integer operand could give the wrong precision, so floats go first.
     for operand, part in sorted(parts, key=lambda pair: pair[1].is_discrete):
@@ -249,6 +251,17 @@ def shape_source(expr: Expr) -> Expr:
         if flat and type_of(outline).absorbs(whole):
             return shaped_like(outline, expr)
     return expr
+
+
+def _may_make_a_list(node: Op) -> bool:
+    """Whether `+` may be joining lists, or `*` repeating one."""
+    types = [type_of(operand) for operand in node.args]
+    unknown = sum(t.kind == "unknown" for t in types)
+    return (
+        unknown == 2
+        if node.op == "+"
+        else node.op == "*" and unknown == 1 == sum(t.is_discrete for t in types)
+    )
 
 
 def active_part(expr: Expr, *names: str) -> Op | None:

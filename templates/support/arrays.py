@@ -14,7 +14,17 @@ def _zeros(like):
 
 def _spread(a, like):
     """A copy of `a`, broadcast against `like`."""
+    _not_joined(a, np.shape(like))
     return a + _zeros(like)
+
+
+def _not_joined(operand, shape):
+    """Check that a list has not grown into `shape`, since `+` and `*` were taken for arithmetic."""
+    if isinstance(operand, (list, tuple)) and 0 < np.ndim(operand) <= len(shape):
+        if len(operand) != shape[-np.ndim(operand)]:
+            raise TypeError(
+                "a list may have been joined or repeated: write `list(a) + list(b)`, or use arrays"
+            )
 
 
 def _unbroadcast(a, like):
@@ -24,6 +34,7 @@ def _unbroadcast(a, like):
     shape = np.shape(like)
     if np.shape(a) == shape:
         return a
+    _not_joined(like, np.shape(a))
     extra = np.ndim(a) - len(shape)
     axes = tuple(k for k in range(np.ndim(a)) if k < extra or shape[k - extra] == 1)
     return np.sum(a, axis=axes).reshape(shape)[()]

@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from templates.support.arrays import _unbroadcast, _zeros
+from templates.support.arrays import _not_joined, _unbroadcast, _zeros
 
 
 class _Items(list):
@@ -193,6 +193,8 @@ def _merged(old, new):
             and isinstance(new, (np.ndarray, float))
         ):
             raise TypeError("an object is used as an array: annotate it with its class")
+        if isinstance(new, np.ndarray) and new.ndim and len(new) != len(old):
+            _not_joined([0] * len(old), new.shape[:1])
         for key in range(len(old)) if new is not old and new is not None else ():
             old[key] = _merged(old[key], new[key] if np.iterable(new) else new)
     elif new is not None and not isinstance(old, str):

@@ -161,3 +161,41 @@ def columns_that_broadcast(table, angles):
 
 def example_columns_that_broadcast(rng):
     return dict(table=rng.uniform(1, 2, (4, 3)), angles=rng.standard_normal(5))
+
+
+def coefficients_by_kind(x, kind):
+    match kind:
+        case "peak":
+            above, below = [x[0], 1.0], [x[1]]
+        case "shelf":
+            above, below = [x[0], 2.0], [x[2]]
+        case _:
+            raise ValueError(kind)
+    return np.array(above + below) ** 2
+
+
+def example_coefficients_by_kind(rng):
+    return dict(x=rng.uniform(0.5, 1, 3), kind="shelf")
+
+
+def lists_out_of_containers(x):
+    named, rows, pairs = {"a": [x[0]], "b": [x[1]]}, [[v] for v in x], [(v, 2 * v) for v in x]
+    joined = np.array(named["a"] + named["b"]) ** 2 * np.array(rows[2] * 2) * np.mean(pairs[0] + pairs[1])
+    first = rows[0]
+    first += rows[1]
+    return joined * np.array(first)
+
+
+def example_lists_out_of_containers(rng):
+    return dict(x=rng.uniform(0.5, 1, 3))
+
+
+def dict_changed_through_its_holder(x):
+    table = {"a": 1.0}
+    holder = [table]
+    holder[0].update(a=np.ones((2, 1)))
+    return table["a"] * x
+
+
+def example_dict_changed_through_its_holder(rng):
+    return dict(x=rng.uniform(0.5, 1, 3))

@@ -84,6 +84,38 @@ def test_globals_are_read_at_the_call_and_keep_their_type():
             generated.f_adj(1.0, return_hat=1.0)
 
 
+def test_a_global_table_keeps_holding_numbers():
+    with compiled("P = {'k': 2.0}\ndef f(x: float): return P['k'] * x", "f") as (forward, generated, text):
+        assert "_unbroadcast" not in text
+        forward.P["k"] = 5
+        assert generated.f_adj(1.0, return_hat=1.0) == {"x": 5.0}
+        forward.P["k"] = X
+        with pytest.raises(TypeError, match="`P`"):
+            generated.f_adj(1.0, return_hat=1.0)
+
+
+@pytest.mark.parametrize("call", ["add(TABLE, x)", "add(dict(TABLE), x)", "item = TABLE['a']; item += x"])
+def test_an_array_in_a_global_table_is_not_updated(call):
+    source = f"""
+        TABLE = {{"a": np.ones(3), "k": 2.0}}
+        def add(table, x):
+            item = table["a"]
+            item += x
+        def f(x):
+            {call}
+            return TABLE["a"] * x
+    """
+    with pytest.raises(AssertionError, match="`item` may be a global array"):
+        adjoint(source, np.ones(3), return_hat=np.ones(3))
+
+
+@pytest.mark.parametrize("value", ["p['a'] + p['b']", "p['a'] * 2", "p['a'] + p['fixed']"])
+def test_lists_in_an_argument_are_not_taken_for_arrays(value):
+    p = {"a": [1.0], "b": [2.0], "fixed": [3, 4]}
+    with pytest.raises(TypeError, match="joined or repeated"):
+        adjoint(f"def f(p): return np.mean({value})", p, return_hat=1.0)
+
+
 def test_a_method_is_the_one_that_was_differentiated():
     class Other:
         def rate(self, x):

@@ -191,13 +191,25 @@ def f(x):
         y = x
     return y
 
+TABLE = {"a": 1.0}
+def f(x):
+    table = TABLE if x[0] > 0 else dict(TABLE)
+    table["a"] = x[0]  # may be a global array
+    return TABLE["a"] * x
+
+ROWS = [np.ones(3), 2.0]
+def f(x):
+    rows = list(ROWS)
+    rows[0][:] = x  # may be a global array
+    return ROWS[0] * x
+
 class Quaternion:
     def __init__(self, w):
         self.w = w
     def __mul__(self, other):
         return Quaternion(self.w + other.w)
 def f(x):
-    return (Quaternion(x) * Quaternion(1.0)).w  # cannot differentiate `Quaternion`
+    return (Quaternion(x) * Quaternion(1.0)).w  # `Quaternion`, which defines `__mul__`
 
 def f(x):
     table = np.zeros(2, dtype=[("a", float)])

@@ -14,6 +14,10 @@ COMPLEX = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh ac
 CASES = [
     *(f"np.{name}(x), np.{name}(-z)" for name in f"{SHARED} square reciprocal sinc sign abs angle".split()),
     *(f"math.{name}(s)" for name in f"{SHARED} cbrt erf erfc gamma lgamma radians degrees".split()),
+    *(
+        f"np.emath.{name}(x), np.emath.{name}(3 * signed), np.lib.scimath.{name}(z) * np.emath.{name}(-2 - s)"
+        for name in "sqrt log log2 log10 arcsin arccos arctanh".split()
+    ),
     *(f"cmath.{name}(c), cmath.{name}(s - 2)" for name in COMPLEX.split()),
     *(
         f"np.{name}(signed)"

@@ -6,6 +6,7 @@ CASES = [
     "functools.reduce(operator.mul, x), functools.reduce(lambda p, q: p * q + s, x, t)",
     "functools.reduce(np.dot, [a, m, x]), functools.reduce(max, (u * u for u in x))",
     "list(itertools.accumulate(x)), list(itertools.accumulate(x, operator.mul, initial=s))",
+    "list(itertools.starmap(operator.mul, zip(x, y)))",
     "np.array(list(itertools.accumulate(a, lambda p, q: p * q + s)))",
     "list(map(math.sin, x)), sum(map(operator.mul, x, v)), s * sum(map(float, '1 2'.split()))",
     "sum(filter(lambda u: u > 0.5, x)), list(filter(None, [s, 0.0 * t]))[0]",

@@ -72,6 +72,10 @@ def mapped_together(function: Function, first: Any, second: Any, *others: Any) -
     return [function(a, b) for a, b in zip(first, second)]
 
 
+def starmap(function: Function, iterable: Any) -> Any:
+    return [function(*items) for items in list(iterable)]
+
+
 def filtered(function: Function, iterable: Any) -> Any:
     return [item for item in list(iterable) if (function(item) if callable(function) else item)]
 
