@@ -298,6 +298,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         hat = Name(holder.id, "item_hat", type_of(primal_of(value)))
         if isinstance(value, Name) and is_op(taken, "support._take"):
             taken = op("support._stored_hat", taken, value.hat if updates.exists(value) else value.primal)
+        start = len(updates.out)
         updates.out.append(Assign(hat, taken))
         for contribution in self.named(holder, merged(self.transposer.pull(value, hat, False)), updates):
             if holder.id in self.shadows and owner(contribution.place).id in self.shadows:
@@ -306,6 +307,9 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
                 )
             else:
                 updates.add(contribution)
+        match updates.out[start + 1 :]:
+            case [Assign(Name(), amount) as use] if amount == hat and is_op(taken, "method.pop"):
+                updates.out[start:] = [use.but(value=taken)]
 
     def _swap(self, stmt: Tangent, updates: Updates) -> Block:
         targets, values = names_in(stmt.target), names_in(stmt.value)

@@ -216,7 +216,8 @@ class Recorder:
 
     def store(self, stmt: Assign, name: Name) -> None:
         target = stmt.target
-        if stmt not in self.first_stores and self.must_undo(name):
+        is_unread = stmt.op == "append" and name.type.is_private and (name, "value") not in self.needs
+        if not is_unread and stmt not in self.first_stores and self.must_undo(name):
             if stmt.op == "append":
                 self.undo(Do(op("method.pop", name)), stmt.origin)
             elif stmt.op != "del" and stores_into_array(target):

@@ -65,6 +65,19 @@ def test_a_store_has_a_history_only_if_its_old_value_was_read(over, step, is_sav
     assert ("x_hist" in text) == is_saved
 
 
+def test_a_list_that_only_collects_is_not_unwound():
+    source = """
+        def f(y):
+            ys = [y]
+            for _ in range(3):
+                y = np.sin(y)
+                ys.append(y)
+            return np.array(ys)
+    """
+    text = assert_derivatives(source, "f", dict(y=np.linspace(0.2, 0.9, 4)))
+    assert "y_hat += ys_hat.pop()" in text and "ys.pop()" not in text
+
+
 def test_the_forward_sweep_quotes_only_what_it_has_split():
     source = "def f(x):\n    y = np.sin(x)\n    z = y / np.linalg.norm(y)\n    return 2 * np.sum(z * y)"
     forward = adjoint_of(source).partition("# Reverse sweep")[0]
