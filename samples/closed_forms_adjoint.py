@@ -374,7 +374,7 @@ def _matmul_right(c, a, like):
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
-    _names = ()
+    _names, _like = (), None
 
     def __init__(self, items=(), like=None):
         super().__init__(items)
@@ -391,10 +391,18 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(self._like, type):
+            return
         if isinstance(key, str) and key not in self._names:
             self._names.append(key)
             self.append(0)
         super().__setitem__(self._position(key), value)
+
+    def __add__(self, other):  # as the values are joined, which may be tuples
+        return _Items([*self, *other]) if isinstance(other, (list, tuple)) else NotImplemented
+
+    def __radd__(self, other):
+        return _Items([*other, *self]) if isinstance(other, (list, tuple)) else NotImplemented
 
     def __iadd__(self, other):
         return _merged(self, other)
@@ -413,9 +421,9 @@ class _Items(list):
 
     def __getattr__(self, name):
         like = vars(self).get("_like")
-        if name.startswith("_") or not hasattr(like, "_value_"):
+        if name.startswith("_") or not (hasattr(like, "_value_") or isinstance(like, type)):
             raise AttributeError(f"`{name}` has no derivative: it is not a stored field")
-        return _zero_tree(getattr(like, name))  # an enum's member is a constant
+        return _zero_tree(getattr(like, name))  # a class, or an enum's member, is a constant
 
     __setattr__ = __setitem__
 
@@ -468,7 +476,7 @@ def _mirrored(leaf, like, other=None, seen=None, shares=False):
             raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
         found = _Items([child(item, key) for key, item in enumerate(like)], like)
     elif (fields := _fields(like)) or (
-        shares and getattr(like, "__dict__", None) == {} and not callable(like)
+        isinstance(like, type) or (shares and getattr(like, "__dict__", None) == {} and not callable(like))
     ):
         seen[id(like)] = None  # it may refer to itself
         found = _Items([child(item, key) for key, item in fields.items()], like)
@@ -526,7 +534,8 @@ def _public(derivative, like=None, conjugate=False):
     if isinstance(derivative, dict):
         return {key: _public(item, like and like.get(key), conjugate) for key, item in derivative.items()}
     if isinstance(derivative, (list, tuple)) and not isinstance(like, np.ndarray):
-        if (fields := _fields(like)) and copy.copy(like) is like:  # an enum's member, say
+        fields = _fields(like)
+        if isinstance(like, type) or (fields and copy.copy(like) is like):  # an enum's member, say
             return None
         models = list(fields.values()) or (like if like is not None and len(like) == len(derivative) else ())
         items = [_public(item, models[k] if models else None, conjugate) for k, item in enumerate(derivative)]

@@ -44,7 +44,7 @@ class WithConstants(Mapping[str, Function]):
             if name := self.linker.initialiser(expr):
                 found = self.analyser.variants[self.analyser.analyse(Signature(name, ()))].results
                 self._types[expr] = _lasting(found[0], expr)
-        return replace(expr, type=self._types[expr])
+        return replace(expr, type=self._types[expr].but(is_global=True))
 
 
 def _lasting(found: Type, variable: Global) -> Type:

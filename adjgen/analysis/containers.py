@@ -53,9 +53,13 @@ def container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None
                 Assign(place, NONE, "del"),
                 *([stmt.but(value=name)] if isinstance(stmt, Assign) else []),
             ]
-        case "pop", [key, default] if isinstance(stmt, Assign):
+        case "pop", [key, default]:
             popped = stmt.but(value=op("method.pop", owner, key))
-            return [If(op("in", key, owner), (popped,), (stmt.but(value=default),))]
+            return [
+                If(op("in", key, owner), (popped,), (stmt.but(value=default),) * isinstance(stmt, Assign))
+            ]
+        case "remove", [value] if owner.type.kind == "list":
+            return [Assign(item(owner, op("method.index", owner, value)), NONE, "del")]
         case "insert", [position, value]:
             tail, gap = fresh(f"{owner.id}_tail"), item(owner, op("slice", position, NONE, NONE))
             return [Assign(tail, op("join", op("list", value), gap)), Assign(gap, tail)]
@@ -104,7 +108,7 @@ def dict_of_pairs(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
     if node is None or not node.args or type_of(node.args[0]).kind not in ("list", "tuple"):
         return None
     name, pairs, k = (fresh(f"{hint_of(stmt.target)}_{word}") for word in ("entries", "pairs", "index"))
-    store = Assign(item(name, op("passive", item(item(pairs, k), 0))), item(item(pairs, k), 1))
+    store = Assign(item(name, item(item(pairs, k), 0)), item(item(pairs, k), 1))
     loop = Loop(k, build("range(len(a))", a=pairs), (store,))
     return [
         Assign(pairs, node.args[0]),
@@ -121,6 +125,7 @@ def _update_with(owner: Name, entries: Expr, fresh: Temporaries) -> list[Stmt]:
             *map(Assign, names, parts[1::2]),
             *(Assign(item(owner, k), n) for n, k in zip(names, parts[::2])),
         ]
+    entries = op("builtins.dict", entries) if type_of(entries).kind in ("list", "tuple") else entries
     more, keys, k = (fresh(f"{owner.id}_{word}") for word in ("more", "keys", "index"))
     store = Assign(item(owner, item(keys, k)), item(more, item(keys, k)))
     loop = Loop(k, build("range(len(a))", a=keys), (store,))

@@ -6,11 +6,15 @@ import operator
 from typing import Any
 
 from adjgen.analysis.state import State
-from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, item, op, operands_of
-from adjgen.ir.types import NOTHING
+from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, item, op, operands_of, walk
+from adjgen.ir.types import NOTHING, Type
 from adjgen.rules.semantics import is_elementwise, type_of
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "is": operator.is_, "is not": operator.is_not}
+ITERATING = [
+    "iterable",
+    *(f"builtins.{name}" for name in "list tuple sorted min max sum reversed".split()),
+]
 RESULT_FIELDS = {
     **{"eigenvalues": 0, "eigenvectors": 1, "sign": 0, "logabsdet": 1},
     **{"Q": 0, "R": 1, "U": 0, "S": 1, "Vh": 2},
@@ -33,20 +37,37 @@ def _settled(node: Op) -> Expr:
     kinds = [t.kind for t in types]
     is_sequence = [kind in ("list", "tuple") for kind in kinds]
     match node.op, node.args:
-        case "+", _ if (
-            any(is_sequence)
-            and not any(t.is_numeric for t in types)
-            and (all(is_sequence) or _has_display(node))
-        ):
+        case "method.keys", _ if types[0].has_active_keys:
+            return Op("support._keys", node.args)
+        case name, (keyed, *rest) if _may_give_active_keys(name, types[0]):
+            return _settled(Op(name, (op("support._keys", keyed), *rest), node.keywords))
+        case "+", _ if (any(is_sequence) or _looks_joined(node)) and not any(t.is_numeric for t in types):
             return Op("join", node.args)
+        case "builtins.min" | "builtins.max" as name, (a, b) if any(is_sequence) and not node.keywords:
+            return op("if", op("builtins.bool", op("<" if name == "builtins.min" else ">", b, a)), b, a)
+        case "*", (Op("join") as a, b) | (b, Op("join") as a) if (
+            not any(is_sequence) and type_of(b).is_discrete
+        ):
+            return node  # it may be a repetition, which the run detects
         case "*", (a, b) if any(is_sequence) and any(t.is_scalar for t in types):
             return op("repeat", *((a, b) if is_sequence[0] else (b, a)))
+        case "*", (a, b) if any(is_sequence) and type_of(node).active and {"unknown", "numeric"} & {*kinds}:
+            return _repeated_or_scaled(*((a, b) if is_sequence[0] else (b, a)))
+        case "numpy.square" | "numpy.power", (a, *rest) if kinds[0] == "unknown" and type_of(node).active:
+            return _settled(
+                Op(node.op, (op("numpy.asarray", a), *rest), node.keywords)
+            )  # `2 * a` would repeat a list
         case "*", (_, b) if kinds[0] == "sparse" and not types[1].is_scalar:
             return Op("times", node.args)
         case "|", _ if "dict" in kinds:
             return Op("merge", node.args)
         case "iterable", (source,):
-            return source if is_sequence[0] or types[0].is_numeric else op("builtins.list", source)
+            has_set = any(is_op(part, "set", "builtins.set") for part in walk(source))  # `-` may be theirs
+            return (
+                source
+                if is_sequence[0] or (types[0].is_numeric and not has_set)
+                else op("builtins.list", source)
+            )
         case "nth", (items, k):
             return item(op("builtins.list", op("method.keys", items)) if kinds[0] == "dict" else items, k)
         case "support._length", _ if types[0].is_container or types[0].is_numeric:
@@ -92,10 +113,39 @@ def _settled(node: Op) -> Expr:
                 and types[0] != NOTHING
             ):
                 return Const(name == "is not")
-    if any(is_sequence) and "inert" not in kinds[:1] and type_of(node).active and is_elementwise(node):
-        return node.map(lambda e: op("numpy.asarray", e) if type_of(e).kind in ("list", "tuple") else e)
+    if (
+        any(map(_may_be_list, node.args))
+        and "inert" not in kinds[:1]
+        and type_of(node).active
+        and is_elementwise(node)
+    ):
+        return node.map(lambda e: op("numpy.asarray", e) if _may_be_list(e) else e)
     return node
 
 
-def _has_display(node: Op) -> bool:
-    return any(operands_of(arg, "list", "tuple") is not None for arg in node.args)
+def _may_be_list(expr: Expr) -> bool:
+    return type_of(expr).kind in ("list", "tuple") or is_op(expr, "join")
+
+
+def _may_give_active_keys(name: str, operand: Type) -> bool:
+    if name == "nth":  # a loop by position checks that what it cannot tell is no dict
+        return operand.has_active_keys and operand.kind == "dict"
+    return operand.has_active_keys and name in ITERATING and operand.kind not in ("list", "tuple")
+
+
+def _repeated_or_scaled(items: Expr, factor: Expr) -> Expr:
+    """A sequence times what may be a count or an array."""
+    repeated = op("repeat", items, op("builtins.int", factor))
+    if len(operands_of(items, "list", "tuple") or ()) == 1:
+        return repeated
+    return op("if", op("numpy.isscalar", factor), repeated, op("*", op("numpy.asarray", items), factor))
+
+
+def _looks_joined(node: Op) -> bool:
+    """`a[1:] + a[:1]`, or more added to a join. A join of unknown kinds still adds if it meets arrays."""
+    match node.args:
+        case Op("[]", (a, Op("slice", (start, Const(None), _)))), Op(
+            "[]", (b, Op("slice", (Const(None), stop, _)))
+        ):
+            return a == b and start == stop
+    return any(is_op(arg, "join") for arg in node.args)

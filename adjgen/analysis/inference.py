@@ -21,12 +21,14 @@ from adjgen.analysis.borrowing import (
 )
 from adjgen.analysis.evidence import Fact, facts_of
 from adjgen.analysis.expressions import known, typed
+from adjgen.analysis.guarding import Globals, guard
 from adjgen.analysis.laziness import Uses, item_guard, mark, note_rebinding, note_write
 from adjgen.analysis.liveness import Names, live_before, live_in_loop
 from adjgen.analysis.resizing import length_checks
 from adjgen.analysis.rewrites import simpler, stores_into_array
 from adjgen.analysis.state import CALLER, Classes, State
 from adjgen.ir.expressions import (
+    NONE,
     Const,
     Expr,
     Global,
@@ -73,6 +75,7 @@ from adjgen.rules.table import bind
 
 GLOBAL_REMEDY = "pass the variable as an argument, or return the value"
 CONTAINER_MAKERS = "list dict builtins.list builtins.dict repeat join merge method.copy copy.copy".split()
+RECORD_MAKERS = ("record", "support._instance", "support._namespace")
 MAX_ATTEMPTS = 500  # far more than any loop needs; an error is better than no end
 PRECISE_DEPTH = 4  # deeper loops start from their last fixed point, or the time would be exponential
 
@@ -87,6 +90,7 @@ class Findings:
     written: set[str] = field(default_factory=set)  # parameters that may be changed in place
     seeded: set[str] = field(default_factory=set)  # parameters that active values are written into
     has_effects: bool = False
+    has_active_keys: bool = False  # it may give some to a dict
     changed_globals: set[str] = field(default_factory=set)
     outside: list[Expr] = field(default_factory=list)  # global state, once for each use
     writes_unseen: bool = False  # into what may be a global
@@ -101,7 +105,9 @@ class Inference:
         shadows: set[str],
         rebound: set[str],
         call: Callable[[Inference, Call], Block],
+        escaping: Callable[[], Globals],
     ) -> None:
+        self.globals = escaping
         self.state, self.fresh, self.call = state, fresh, call
         self.shadows, self.rebound = shadows, rebound
         self.found = Findings()
@@ -194,7 +200,8 @@ class Inference:
     def bind(self, name: Name, new: Type, values: Sequence[Expr] = (), sharing: Iterable[str] = ()) -> Name:
         shared = set() if new.is_immutable else {*self.state.sharing(*values), *sharing}
         is_made = new.is_container and any(map(_makes_container, values))
-        new = new.but(is_private=is_made, is_new=is_made or new.is_new)
+        is_new = is_made or new.is_new or any(is_op(value, *RECORD_MAKERS) for value in values)
+        new = new.but(is_private=is_made, is_new=is_new)
         new = new.but(borrowed=lenders(*values)) if values else new
         if not new.is_discrete:
             self.relate(name.id, shared)
@@ -215,11 +222,6 @@ class Inference:
         new = _compounded(old, typed(op(stmt.op, old, stmt.value), self.state))
         if old.type.is_scalar:
             return (stmt.but(target=self.bind(old, new), before=old.type),)
-        if CALLER in self.state.seeing(old.id) and old.type.kind != "array" and not old.type.is_container:
-            message = ": ".join(_changed_global(old))
-            check = Do(op("assert", op("numpy.isscalar", old), Const(message)))
-            steps = check, Assign(old, op(stmt.op, old, stmt.value))
-            return self.block(_with_origin(steps, stmt), self.live)
         before = self.change(stmt, old, is_active(stmt.value))
         note_rebinding(self.state, old.id)
         if old.type.kind != "array":
@@ -232,8 +234,12 @@ class Inference:
 
     def store(self, stmt: Assign, root: Name) -> Block:
         in_array = stmt.op == "at" or (stmt.op not in ("append", "del") and stores_into_array(stmt.target))
-        may_be_array = stmt.op not in ("append", "del") and not root.type.is_container
-        before = self.change(stmt, root, is_active(stmt.value), in_array or may_be_array)
+        may_be_array = stmt.op not in ("append", "del") and not (root.type.is_container or root.type.is_new)
+        _, key = operands_of(stmt.target, "[]") or (root, NONE)
+        is_keyed = not in_array and stmt.op != "del" and is_active(key) and not is_op(key, "slice")
+        before = self.change(stmt, root, is_active(stmt.value) or is_keyed, in_array or may_be_array)
+        if is_keyed or type_of(stmt.value).has_active_keys:
+            self.note_active_keys(root.id)
         if not in_array:
             held = self.state.sharing(stmt.value)
             holders = [root.id, *self.state.seeing(root.id)]
@@ -251,26 +257,36 @@ class Inference:
                 self.found.conflicts.add(root.id)
         return (*before, stmt.but(target=typed(stmt.target, self.state)))
 
-    def change(self, stmt: Stmt, name: Name, by_active: bool, in_array: bool = True) -> Block:
+    def note_active_keys(self, name: str) -> None:
+        self.found.has_active_keys = True
+        for holder in (name, *self.state[name].aliases):
+            self.state[holder] = self.state[holder].but(has_active_keys=not self.state[holder].is_numeric)
+
+    def change(
+        self, stmt: Stmt, name: Name, by_active: bool, in_array: bool = True, is_guarded: bool = False
+    ) -> Block:
         """Note that `name` is changed in place, and return what must come before that."""
+        is_call = isinstance(stmt, Call)  # which may change anything inside it
         self.state.setdefault(name.id, name.type)
         current = self.state[name.id]
-        is_own = current.is_scalar or (current.is_new and not in_array)
+        checks = item_guard(stmt, name) if name.id != self.yielded and self.yielded in current.aliases else ()
+        is_own = is_guarded or current.is_scalar or (current.is_new and not in_array)
         if CALLER in self.state.seeing(name.id) and not is_own:
-            self.found.writes_unseen = True
-            return (Refused(stmt.problem(*_changed_global(name))),)
-        guard = item_guard(stmt, name) if name.id != self.yielded and self.yielded in current.aliases else ()
+            checks = (*checks, guard(stmt, self.state.name(name), None if is_call else self.globals()))
+            if isinstance(checks[-1], Refused):
+                self.found.writes_unseen = True
+                return checks
         self.write(name.id, in_array=in_array)
         self.state[name.id] = activated(current, current.active or by_active).but(flat=False)
         for other in current.aliases:
             self.state[other] = self.state[other].but(flat=False)
         if not self.state[name.id].active:
-            return guard
+            return checks
         self.found.active.add(name.id)
         self.found.seeded.update(
             other[1:] for other in self.state.seeing(name.id) - {CALLER} if other.startswith(CALLER)
         )
-        return guard if current.active else (*guard, Activate(self.state.name(name)))
+        return checks if current.active else (*checks, Activate(self.state.name(name)))
 
     def write(self, name: str, in_array: bool = True, is_passive: bool = False) -> None:
         note_write(self.state, name)
@@ -369,13 +385,6 @@ def _compounded(name: Name, value: Expr) -> Type:
     if not (found.is_scalar and found.high == INT and factors and name in names_in(value)):
         return found
     return found.but(may_wrap=found.may_wrap or all(number(factor) not in (-1, 2) for factor in factors))
-
-
-def _changed_global(name: Name) -> tuple[str, str]:
-    return (
-        f"`{name.id}` may be a global array, and is changed in place",
-        "copy it first, or pass it as an argument",
-    )
 
 
 def _makes_container(value: Expr) -> bool:

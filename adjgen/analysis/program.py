@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
 from adjgen.analysis.directives import stand_in
 from adjgen.analysis.evidence import Fact, facts_of
+from adjgen.analysis.guarding import escaping
 from adjgen.analysis.inference import Inference
 from adjgen.analysis.laziness import TAGS
 from adjgen.analysis.liveness import live_before
@@ -38,9 +40,8 @@ class Signature(NamedTuple):
     overlaps: tuple[tuple[int, int], ...] = ()  # the arguments that may share memory
     is_exposed: bool = False  # the caller shadows the results, or what the callee links to its arguments
     is_entry: bool = False
-    in_globals: frozenset[int] = (
-        frozenset()
-    )  # the arguments that it must not write to, as they may be globals
+    in_globals: frozenset[int] = frozenset()  # the arguments that it writes to, and that may hold globals
+    outer: tuple[Expr, ...] = ()  # those globals
 
 
 @dataclass
@@ -58,6 +59,8 @@ class Variant:
     changed_globals: frozenset[str] = frozenset()
     writes_unseen: bool = False  # into what may be a global, and may be what it returns
     outside: tuple[Expr, ...] = ()  # the global state that it depends on
+    has_active_keys: bool = False  # it may give some to a dict
+    given_globals: frozenset[str] = frozenset()  # parameters that it may store a global in
     is_entry: bool = field(default=False, compare=False)
     is_recursive: bool = field(default=False, compare=False)
     facts: list[Fact] = field(default_factory=list, compare=False)
@@ -157,6 +160,7 @@ class Analyser:
         results = [name.id for name in function.results]
         unbound = sorted(live_before(function.body, frozenset(results)) - set(names))
         body = (*(Assign(Name(name), op("unbound")) for name in unbound), *function.body)
+        variables = cache(partial(escaping, function, self.functions, signature.outer))
         shadows: set[str] = set()
         seeded: set[str] = set()
         while True:
@@ -165,7 +169,12 @@ class Analyser:
             )
             fresh = Temporaries(name.id for name in variables_of(function))
             run = Inference(
-                _entry_state(names, types, signature), fresh, shadows, set(reassigned(body)), self._call
+                _entry_state(names, types, signature),
+                fresh,
+                shadows,
+                set(reassigned(body)),
+                self._call,
+                variables,
             )
             run.yielded = function.yielded
             run.found.active.update(name for name, t in zip(names, types) if t.active)
@@ -210,23 +219,25 @@ class Analyser:
             frozenset(found.changed_globals),
             found.writes_unseen,
             tuple(dict.fromkeys(found.outside)),
+            found.has_active_keys,
+            frozenset(n for n in found.written if CALLER in state[CALLER + n].aliases),
             is_entry=signature.is_entry,
             facts=list(dict.fromkeys(facts_of(typed_body, found.call_facts))),
             classes=found.classes,
         )
 
-    def _sparing_globals(
-        self, signature: Signature, callee: Variant, sharing: list[frozenset[str]]
+    def _guarding(
+        self, run: Inference, signature: Signature, callee: Variant, sharing: list[frozenset[str]]
     ) -> Signature | None:
-        """`x = table["x"]; x += 1` seems to write to a global table. Told of that, a callee checks that it does not."""
-        names = [name.id for name in callee.function.names]
-        shared = frozenset(
-            k for k, name in enumerate(names) if name in callee.written and CALLER in sharing[k]
-        )
-        if not shared or callee.is_recursive:
+        """A callee that writes to what may hold a global can check each write, if it is told so."""
+        names = enumerate(callee.function.names)
+        shared = frozenset(k for k, name in names if name.id in callee.written and CALLER in sharing[k])
+        if not shared or (variables := run.globals()) is None:
             return None
-        found = self.variants[self.analyse(signature := signature._replace(in_globals=shared))]
-        return None if found.writes_unseen or found.written & {names[k] for k in shared} else signature
+        signature = signature._replace(in_globals=shared, outer=variables)
+        found = self.variants[self.analyse(signature)]
+        is_opaque = not found.function.body and signature not in self._stack
+        return None if found.writes_unseen or is_opaque else signature
 
     def _call(self, run: Inference, stmt: Call) -> Block:
         depth = sum(signature.function == stmt.callee for signature in self._stack)
@@ -241,7 +252,7 @@ class Analyser:
         )
         signature = Signature(stmt.callee, translation.formals, overlaps if stmt.has_effects else ())
         callee = self.variants[key := self.analyse(signature)]
-        if guarded := self._sparing_globals(signature, callee, sharing):
+        if guarded := self._guarding(run, signature, callee, sharing):
             callee = self.variants[key := self.analyse(signature := guarded)]
         linked = {name for link in callee.links for name in link}
         exposed = [
@@ -262,8 +273,13 @@ class Analyser:
         before: Block = tuple(run.changing_globals(set(callee.changed_globals), stmt))
         for parameter, arg in zip(callee.function.names, stmt.args):
             if isinstance(arg, Name) and parameter.id in callee.written:
-                before += run.change(stmt, arg, parameter.type.active)
+                before += run.change(stmt, arg, parameter.type.active, is_guarded=bool(guarded))
                 run.state.forget_elements(arg.id)
+                run.state.link(
+                    [CALLER], run.state.sharing(arg) if parameter.id in callee.given_globals else ()
+                )
+                if callee.has_active_keys:
+                    run.note_active_keys(arg.id)
             if isinstance(arg, Name) and parameter.id in callee.shadows and parameter.type.active:
                 run.found.conflicts.add(arg.id)
                 run.found.active.add(arg.id)

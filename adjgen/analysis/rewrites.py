@@ -121,6 +121,8 @@ def _store(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
     assert isinstance(root, Name)
     if type_of(base).is_numeric and isinstance(type_of(index).value, str) and is_active(stmt.value):
         return [Refused(stmt.problem("cannot differentiate a structured array", "use a dict of arrays"))]
+    if is_op(index, "text") and is_active(index):  # a label
+        return [stmt.but(target=item(base, op("passive", index)))]
     for part in (node for node in walk(index) if isinstance(node, Op) and node.op not in ("tuple", "slice")):
         if any(content and name.id in (root.id, *root.type.aliases) for name, content in reads(part)):
             name = fresh(f"{root.id}_where")  # the store would change its own index

@@ -45,6 +45,8 @@ class Type:
     flat: bool = False  # where it is zero, so is its derivative: a sum of squares, say
     is_private: bool = False  # a container that no other variable is, or holds
     is_new: bool = False  # a container that the program made, and so is no global, though it may hold one
+    is_global: bool = False  # it may be one of the user's globals, rather than an item of one
+    has_active_keys: bool = False  # it is a dict with active keys, or holds one
     pending: frozenset[str] = frozenset()  # of a list that stands for an iterator: see `analysis.laziness`
     borrowed: frozenset[str] = frozenset()  # the globals that it stands for: see `analysis.borrowing`
     may_wrap: bool = False  # a short or unsigned integer, or a running product: no factor for a derivative
@@ -184,6 +186,8 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.flat and b.flat,
         a.is_private and b.is_private,
         a.is_new and b.is_new,
+        a.is_global or b.is_global,
+        a.has_active_keys or b.has_active_keys,
         a.pending | b.pending,
         a.borrowed | b.borrowed,
         a.may_wrap or b.may_wrap,

@@ -330,7 +330,9 @@ class Calls(Scope):
         def default(parameter: Parameter) -> Expr:
             return closure.get("=" + parameter.name.id) or self.program.default(code, parameter)
 
-        passed = Binder(self, definition.name, definition.parameters, default).bind(args, keywords)
+        passed = Binder(self, definition.name, definition.parameters, default, code.module.is_generated).bind(
+            args, keywords
+        )
         passed = {name: self.passed(self.kept(value)) for name, value in passed.items()}
         given = {p.name.id: passed.get(p.name.id) or default(p) for p in definition.parameters}
         own = set(given)

@@ -110,6 +110,16 @@ class Classes:
             self._attributes[code] = self._stored(code)
         return self._attributes[code]
 
+    def initialised(self, code: Code) -> list[str]:
+        """The attributes that an instance has from the start."""
+        hooks = (
+            _class(c).members.get(name) for c in self.lineage(code) for name in ("__init__", "__post_init__")
+        )
+        assigned = (
+            name for hook in hooks if isinstance(hook, Definition) for name in _assigned_attributes(hook)
+        )
+        return [*(p.name.id for p in self.fields(code)), *assigned]
+
     def _stored(self, code: Code) -> list[str]:
         names = [p.name.id for p in self.fields(code)]
         for method in (m for c in reversed(self.lineage(code)) for m in _class(c).members.values()):

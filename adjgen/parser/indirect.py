@@ -22,7 +22,7 @@ from adjgen.ir.expressions import (
     op,
     walk,
 )
-from adjgen.ir.statements import Block, Call, Stmt, Temporaries
+from adjgen.ir.statements import Block, Call, Do, Stmt, Temporaries
 from adjgen.parser.binding import Keywords
 from adjgen.parser.calls import Calls
 from adjgen.parser.objects import Objects
@@ -40,6 +40,7 @@ LATE = ("=late", Global("builtins", "object"))  # marks a closure whose maker wi
 
 class Indirect(Objects):
     remaining: Block = ()  # the function's outermost statements, from the one in hand
+    optional: tuple[Expr, ...] = ()  # what the `if` statements around it have found not to be None
 
     # Storing
 
@@ -197,11 +198,23 @@ class Indirect(Objects):
         fitting = [choice for choice, steps in trials.items() if steps is not None]
         # Even a passive call is followed if it may write to what it captures.
         writers = [c for c in fitting if names_in(c.function) and may_change(trials[c] or [], op("tuple"))]
+        if not fitting and callee in self.optional:
+            return self.if_active(
+                callee, args, keywords, partial(self.absent, field or hint_of(callee)), plain
+            )
         if not fitting:
             return plain()
         return self.if_active(
             callee, args, keywords, partial(among, fitting, otherwise), partial(among, writers, plain)
         )
+
+    def absent(self, name: str) -> Expr:
+        """A model with an optional callback has a derivative as long as it is given none."""
+        message = Const(
+            f"`{name}` must be None here: a function that comes from the caller has no derivative"
+        )
+        self.emit(Do(op("raise", op("builtins.TypeError", message))))
+        return Const(0.0)
 
     def if_active(
         self,

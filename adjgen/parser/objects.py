@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from itertools import product
 
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op
 from adjgen.ir.statements import Assign, If, Refused, nodes_of
@@ -232,13 +233,16 @@ class Objects(Calls):
 
     def replaced(self, owner: Expr, changes: Keywords) -> Expr:
         """A copy of a record with some other fields."""
-        owner, given = self.atom(self.settled(owner)), dict(changes)
+        owner, given = self.atom(self.settled(owner)), {key: value for key, value in changes if key != "**"}
+        mappings = [self.atom(self.reified(value)) for key, value in changes if key == "**"]
 
         def copy(cls: Code) -> Expr:
             is_plain = self.program.classes.is_plain_record(cls)
             made = None if is_plain else self.program.classes.constructor(cls).definition
             fields = made.parameters if isinstance(made, Definition) else self.program.classes.fields(cls)
             kept = {p.name.id: item(owner, op("field", Const(p.name.id))) for p in fields}
+            for mapping, key in product(mappings, kept):
+                kept[key] = op("if", op("in", Const(key), mapping), item(mapping, Const(key)), kept[key])
             return self.invoke(cls, [], tuple((kept | given).items()))
 
         return self.by_class(owner, set(given), copy)
@@ -262,7 +266,8 @@ class Objects(Calls):
 
     def by_class(self, owner: Expr, fields: set[str], compute: Callable[[Code], Expr]) -> Expr:
         known = self.class_of(owner)
-        classes = [known] if known else self.program.classes.with_fields(self.module, fields)
+        having = self.program.classes.with_fields(self.module, fields)
+        classes = [known] if known else list(filter(self.program.classes.is_record, having))
         if not classes:
             raise CannotRead("cannot tell the class of this record", "annotate it, or name each field")
         cases = [(cls.definition.name, partial(compute, cls)) for cls in classes]

@@ -18,6 +18,7 @@ from adjgen.ir.expressions import (
     is_op,
     names_in,
     op,
+    operands_of,
 )
 from adjgen.ir.statements import (
     Assign,
@@ -105,12 +106,10 @@ class Linker:
             return variable if may_change else Global(module.name, name, True, CURVE)
         found = self.evaluate(module, value) if value and not module.has_moved_on(value, name) else None
         match found:
-            case Op("collections.namedtuple", (_, Const(str(fields)))):
-                return _named_tuple(name, fields.replace(",", " ").split(), module)
-            case Op("collections.namedtuple", (_, Op("list" | "tuple", items)), ()) if all(
-                isinstance(i, Const) for i in items
+            case Op("collections.namedtuple", (_, fields), options) if made := _named_tuple(
+                name, fields, dict(options)
             ):
-                return _named_tuple(name, [str(getattr(i, "value", "")) for i in items], module)
+                return Code(made, module, True)
         if found and is_static(found) and not module.is_volatile(name) and not names_in(found):
             return found
         return op("volatile", variable) if module.is_volatile(name) else variable
@@ -332,5 +331,13 @@ def _original(
     return call
 
 
-def _named_tuple(name: str, fields: list[str], module: Module) -> Code:
-    return Code(Class(name, {}, (), (), tuple(Parameter(Name(field)) for field in fields)), module, True)
+def _named_tuple(name: str, fields: Expr, options: dict[str, Expr]) -> Class | None:
+    items = operands_of(fields, "list", "tuple") or (fields,)
+    defaults = operands_of(options.get("defaults", op("tuple")), "list", "tuple")
+    if defaults is None or not all(isinstance(part, Const) for part in (*items, *defaults)):
+        return None
+    words = " ".join(str(getattr(part, "value", "")) for part in items).replace(",", " ").split()
+    filled = (*[None] * (len(words) - len(defaults)), *defaults)
+    return Class(
+        name, {}, (), (), tuple(Parameter(Name(word), default) for word, default in zip(words, filled))
+    )

@@ -88,6 +88,9 @@ class Scope:
     def kept(self, value: Expr) -> Expr:
         raise NotImplementedError
 
+    def listed(self, value: Expr) -> Expr:
+        raise NotImplementedError
+
     # Emitting statements
 
     def emit(self, stmt: Stmt) -> None:

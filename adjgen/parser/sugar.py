@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial, reduce
+
 from adjgen.ir.expressions import NONE, Const, Expr, Global, Name, Op, is_op, item, op, operands_of
 from adjgen.ir.statements import Assign, Do, If, With, nodes_of, statements_in
-from adjgen.parser.binding import Keywords
+from adjgen.parser.binding import Keywords, merged
 from adjgen.parser.indirect import Indirect, bound_method
 from adjgen.parser.iteration import LAZY_SOURCES
 from adjgen.parser.laziness import generator_reads, is_generator, marked, unmark
@@ -14,6 +16,7 @@ from adjgen.rules.table import RULES
 
 CONSUMERS = [f"builtins.{name}" for name in "list tuple dict sorted max min sum".split()]
 MAPPERS = ("builtins.map", "builtins.filter", "itertools.accumulate", "itertools.starmap")
+SPREAD = {"numpy.clip": 3, "numpy.linspace": 2, "numpy.logspace": 2, "numpy.geomspace": 2}  # usual counts
 EMPTY: dict[Expr, Expr] = {op(f"builtins.{kind}"): op(kind) for kind in ("list", "dict")}
 EMPTY |= {op("builtins.float"): Const(0.0), op("builtins.int"): Const(0)}
 
@@ -31,6 +34,10 @@ class Sugar(Indirect):
             return total
         if path == "builtins.next" and len(clauses) == 1:
             return self.first(rest[0], rest[1:])
+        match rest:
+            case [Op("call", (Name("iter") as inner, source))] if path == "builtins.next":
+                if self.resolve(inner) == Global("builtins", "iter"):
+                    return item(self.atom(self.operation("builtins.list", [self.resolve(source)], ())), 0)
         if path in ("builtins.any", "builtins.all") and clauses and is_generator(rest[0]):
             return self.decided(rest[0], is_any=path == "builtins.any")
         if path in CONSUMERS and not is_op(rest[0], "star"):
@@ -65,6 +72,10 @@ class Sugar(Indirect):
         if (bound := bound_method(value)) and not self.program.classes.with_fields(self.module, {bound[1]}):
             return op("partial", Global("method", bound[1]), self.bound_now(bound[0]))
         match value:
+            case Op("support._fields"):
+                raise CannotRead(
+                    "the dict from `vars` changes with its object", "write `dict(vars(...))`", "vars"
+                )
             case Op("builtins.list", (Op("method.values"),)):
                 return marked(self, value, [value], once=False)
             case Op(name) if name in LAZY_SOURCES or name == "builtins.reversed":
@@ -75,6 +86,18 @@ class Sugar(Indirect):
                     module, _, family = name.rpartition(".")
                     return Op("frozen", (Global(module, family), *args), named).map(self.bound_now)
         return value
+
+    def listed(self, value: Expr) -> Expr:
+        """An iterable that is about to be taken apart, as something that has subscripts."""
+        unmark(self, [value])
+        return self.collected(value, is_dict=False) if is_op(value, *LAZY_SOURCES) else self.reified(value)
+
+    def invoke(self, callee: Expr, args: list[Expr], keywords: Keywords) -> Expr:
+        match callee, args:
+            case Op("operator.itemgetter", keys), [owner]:
+                items = [self.subscript(held, key) for held in [self.atom(owner)] for key in keys]
+                return op("tuple", *items) if keys[1:] else items[0]
+        return super().invoke(callee, args, keywords)
 
     def iterable(self, node: Expr) -> Expr:
         """`node`, which is about to be run through, so that a generator may as well make a list."""
@@ -130,30 +153,62 @@ class Sugar(Indirect):
                 )
             case "builtins.getattr", [owner, Const(str(name))]:
                 return self.attribute(owner, name)
+            case "builtins.getattr", [owner, Const(str(name)), default] if self.is_set_later(name):
+                owner = self.atom(self.settled(owner))
+                return op(
+                    "if", self.has_attribute(owner, name), self.attribute(owner, name), self.settled(default)
+                )
+            case "builtins.hasattr", [owner, Const(str(name))] if self.is_set_later(name):
+                return self.has_attribute(self.settled(owner), name)
+            case "builtins.vars", [owner] if not is_static(owner):
+                return op("support._fields", owner)
+            case "builtins.dict", [] | [_] if "**" in dict(keywords):
+                parts = [value if key == "**" else op("dict", Const(key), value) for key, value in keywords]
+                return reduce(merged, map(self.reified, parts), self.operation(path, args, ()))
+            case "types.SimpleNamespace", [] if "**" in dict(keywords):
+                return op("support._namespace", self.operation("builtins.dict", [], keywords))
             case "types.SimpleNamespace", []:
                 fields = tuple((key, self.stored(value, key)) for key, value in keywords)
                 return Op("record", (Global("types", "SimpleNamespace"),), fields)
             case "dataclasses.asdict" | "dataclasses.astuple", [owner] if not keywords:
                 return op("copy.deepcopy", self.contents(owner, path.endswith("dict")))
-            case _, [*first, Op("star", (values,))] if (
-                path in RULES and RULES[path].elementwise and not keywords
+            case _ if path in SPREAD or (
+                path in RULES and "*" not in RULES[path].parameters.replace("*,", "")
             ):
-                return self.spread_over(path, first, self.reified(values))
+                if sum(is_op(arg, "star") for arg in args) == 1:
+                    return self.spread_over(path, args, keywords)
         return super().operation(path, args, keywords)
+
+    def is_set_later(self, name: str) -> bool:
+        classes = self.program.classes
+        return any(name not in classes.initialised(cls) for cls in classes.with_fields(self.module, {name}))
+
+    def has_attribute(self, owner: Expr, name: str) -> Expr:
+        """An instance is made with all its attributes, and those that are not yet set are None."""
+        return op("support._is_set", owner, Const(name))
 
     def from_keys(self, keys: Expr, value: Expr) -> Expr:
         entry = op("pair", Name("key"), op("resolved", self.atom(self.settled(value))))
         clause = op("for", Name("key"), op("resolved", keys))
         return self.comprehension(op("comprehension", Const("{}"), entry, clause))
 
-    def spread_over(self, path: str, first: list[Expr], values: Expr) -> Expr:
-        """`np.hypot(*pair)`."""
-        parameters = RULES[path].parameters
-        if "*" in parameters or "=" in parameters:
-            return super().operation(path, [*first, op("star", values)], ())
-        source, count = self.atom(values), len(parameters.split(",")) - len(first)
-        self.emit(Do(op("assert", op("==", op("builtins.len", source), Const(count)))))
-        return super().operation(path, [*first, *(item(source, k) for k in range(count))], ())
+    def spread_over(self, path: str, args: list[Expr], keywords: Keywords) -> Expr:
+        """`np.linalg.solve(*system)`. On active values, the sequence is taken to hold the required arguments."""
+        k = next(k for k, arg in enumerate(args) if is_op(arg, "star"))
+        required = [word for word in RULES[path].parameters.split(",") if word.strip().isidentifier()]
+        count = SPREAD.get(path, len(required)) - k
+        source = self.atom(self.listed(*operands_of(args[k], "star") or ()))
+        whole = [*args[:k], op("star", source), *args[k + 1 :]]
+        call = partial(super().operation, path, keywords=keywords)
+
+        def spread() -> Expr:
+            message = Const(f"this derivative was generated for {count} items after `*`: pass each by itself")
+            self.emit(Do(op("assert", op("==", op("builtins.len", source), Const(count)), message)))
+            return call([*args[:k], *(item(source, j) for j in range(count)), *args[k + 1 :]])
+
+        return (
+            self.if_active(NONE, whole, keywords, spread, partial(call, whole)) if count > 0 else call(whole)
+        )
 
     def collected(self, source: Expr, is_dict: bool) -> Expr:
         """`list(zip(a, b))` and the like."""
@@ -180,6 +235,8 @@ class Sugar(Indirect):
                 return op("if", op("in", key, owner, keys=NONE), item(owner, key), [*default, NONE][0])
             case "setdefault", [key, default]:
                 return self.with_default(self.atom(owner), self.atom(key), op("resolved", default))
+            case "update", _ if len(args) == 1 and is_op(args[0], *LAZY_SOURCES):
+                args = [self.collected(args[0], is_dict=True)]
             case "_asdict", []:
                 return self.contents(owner, as_dict=True)
         if (made := self.made_by(owner)) and made.op == "collections.deque":

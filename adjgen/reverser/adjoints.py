@@ -30,7 +30,7 @@ from adjgen.linearizer.naming import with_temporaries
 from adjgen.linearizer.program import Linearized
 from adjgen.linearizer.tangents import HOLDERS, Tangent, TangentCall
 from adjgen.reverser.transpose import Contribution, Transposer, place_of, primal_of
-from adjgen.reverser.updates import Facts, Updates, merged, owner, scaling
+from adjgen.reverser.updates import Facts, Updates, may_be_list, merged, owner, scaling
 from adjgen.rules.semantics import alias_sources, are_apart, index_kind, reads, type_of
 
 
@@ -149,7 +149,7 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         found = self.contributions(stmt, hat, updates)
         own = [c for c in found if owner(c.place) == hat]
         is_number = len(own) == 1 and not (name.type.is_container or type_of(own[0].place).is_container)
-        if is_number and own[0].place == hat and not own[0].is_partial:
+        if is_number and own[0].place == hat and not (own[0].is_partial or may_be_list(own[0])):
             *others, last = self.named(name, [*(c for c in found if c is not own[0]), own[0]], updates)
             updates.add_all(others)
             value = (

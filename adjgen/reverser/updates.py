@@ -47,6 +47,13 @@ def merged(contributions: Iterable[Contribution]) -> list[Contribution]:
     return list(found.values())
 
 
+def may_be_list(contribution: Contribution) -> bool:
+    """Whether its value may be a plain list, which is no hat, since `+=` would extend it."""
+    value = (operands_of(contribution.value, "support._unbroadcast") or (contribution.value,))[0]
+    is_made = isinstance(value, Op) and value.op not in ("[]", "method.pop") and not type_of(value).is_numeric
+    return type_of(value).is_container or (is_made and not type_of(contribution.place).is_numeric)
+
+
 def _sum(a: Expr, b: Expr) -> Expr:
     """`a + b`, with one matrix product where two have a factor in common."""
     if a == b and type_of(a).is_numeric:
@@ -111,12 +118,11 @@ class Updates:
 
     def starts(self, contribution: Contribution) -> bool:
         """Whether it is the first to a hat, and so can simply be assigned."""
-        name, value = contribution.place, contribution.value
-        is_list = isinstance(value, Name) and value.type.is_container
+        name = contribution.place
         return (
             isinstance(name, Name)
-            and not is_list
-            and not (self.exists(name) or name.type.is_container or name.id in self.grown)
+            and not may_be_list(contribution)
+            and not (self.exists(name) or name.type.is_container or name.type.is_new or name.id in self.grown)
         )
 
     def add(self, contribution: Contribution, may_take: bool = False) -> None:

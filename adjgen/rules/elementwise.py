@@ -104,7 +104,7 @@ elementwise("math.erfc(x)", x="-2 / math.sqrt(math.pi) * math.exp(-(x**2))")
 elementwise("math.gamma(x)", x="ans * _digamma(x)")
 elementwise("math.lgamma(x)", x="_digamma(x)")
 elementwise("math.fma(x, y, z)", x="y", y="x", z="1")
-same_as("math.dist(p, q)", "math.sqrt(np.sum(np.subtract(p, q) ** 2))")
+same_as("math.dist(p, q)", "math.sqrt(np.sum((np.asarray(p) - np.asarray(q)) ** 2))")
 same_as("math.sumprod(p, q)", "np.sum(np.multiply(p, q))")
 
 # Complex numbers

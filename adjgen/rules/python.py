@@ -22,7 +22,7 @@ from adjgen.ir.shapes import Size, leading, unknown_shape
 from adjgen.ir.types import BOOL, FLOAT, INT, NOTHING, Kind, Type, activated, join, renamed, scalar, some
 from adjgen.rules.define import elementwise, same_as
 from adjgen.rules.results import as_number, fixed, indexed, pointwise, promoted, shaped
-from adjgen.rules.semantics import alias_sources, index_kind, is_active, type_of
+from adjgen.rules.semantics import alias_sources, index_kind, is_active, is_elementwise, type_of
 from adjgen.rules.table import RULES, Bound, Formula, Result, Unsupported, constant, linear, nonlinear, rule
 
 # Arithmetic
@@ -222,7 +222,9 @@ def _sequence(kind: Kind) -> Result:
         element = row or (a.element if a.kind in ("list", "tuple") else None)  # a dict gives its keys
         element = element or (scalar(INT) if a.kind == "tuple" and a.high < FLOAT else None)
         is_nested = call.node.op == "method.tolist" and a.rank != 1
-        return some() if is_nested else some(kind).but(element=element and renamed(element, "element"))
+        if is_nested:
+            return some("unknown" if a.rank == 0 else "list")
+        return some(kind).but(element=element and renamed(element, "element"))
 
     return result
 
@@ -231,7 +233,9 @@ def _joined(call: Bound) -> Type:
     a, b = type_of(call["a"]), type_of(call["b"])
     if a.items is not None and b.items is not None:
         return some("tuple").but(items=a.items + b.items)
-    found = some(a.kind if a.is_container else b.kind)
+    if not (a.is_container and b.is_container):
+        return some()  # one of them may be an array
+    found = some(a.kind)
     return with_element(found.but(element=a.element), b.element) if b.element else found
 
 
@@ -252,6 +256,10 @@ def _entry(call: Bound) -> Expr:
 
 
 def _field(call: Bound) -> Expr:
+    if type_of(call["hat"]).is_numeric or is_elementwise(
+        call["hat"]
+    ):  # a NamedTuple has been read as an array
+        return item(call["hat"], [name for name, _ in call.node.keywords].index(call.current))
     return item(call["hat"], op("field", Const(call.current)))
 
 
@@ -270,7 +278,7 @@ def _indexed_hat(call: Bound) -> Expr:
 
 
 def _copy(call: Bound) -> Type:
-    return type_of(call["a"]).but(aliases=frozenset())
+    return type_of(call["a"]).but(aliases=frozenset(), is_global=False)
 
 
 def _deep_hat(call: Bound) -> str:
@@ -307,11 +315,18 @@ linear("merge(a, b)", fixed("dict"), a="", b="", view=True)  # it becomes a loop
 linear("builtins.dict(a=())", _dict_copy, a="hat", view=_holds_arrays)
 linear("method.values(a)", fixed("list"), a="_keyed(hat, a)", view=True)
 constant("method.keys", fixed("unknown"))
+nonlinear("support._keys(a)", fixed("list"), a="_key_dots(dot, a)", view=True)
+linear("support._key_dots(a, like)", fixed("list"), a="_key_hats(hat, like)", view=True)
+nonlinear("support._namespace(a)", fixed("unknown"), a="_as_parts(dot)", view=True)
+nonlinear("support._fields(a)", fixed("dict"), a="_as_entries(dot)", view=True)
+linear("support._as_parts(a)", fixed("unknown"), a="_as_entries(hat)", view=True)
+linear("support._as_entries(a)", fixed("dict"), a="_as_parts(hat)", view=True)
 constant("support._definer support._label", fixed("inert"))
 constant("support._cell", fixed("unknown"), view=True)
-constant("support._is_record", fixed("scalar", BOOL))
+constant("support._is_record support._is_global support._is_set", fixed("scalar", BOOL))
 constant("support._raises", fixed("scalar", BOOL), cheap=False)
 constant("method.index method.count support._shortest", fixed("scalar", INT), cheap=False)
+constant("bisect.bisect bisect.bisect_left bisect.bisect_right", fixed("scalar", INT), cheap=False)
 linear("method.copy copy.copy(a, order='C')", _copy, a="hat", view=_is_shallow, cheap=True)
 linear("support._copied support._once_each(a)", _copy, a="hat", cheap=True)
 linear("copy.deepcopy(a)", _copy, a=_deep_hat, cheap=True)

@@ -34,6 +34,8 @@ TRUSTED = (
     "operator.",
     "copy.",
     "functools.",
+    "json.dumps",
+    "pprint.pformat",
 )
 UNTRUSTED = ("random", "rvs", ".print", ".input", ".next", ".open", ".load", ".save", ".setattr", ".seterr")
 CONSTANTS = {
@@ -48,6 +50,7 @@ REPORTS = (
     "numpy.save",
     "numpy.testing.",
     "sys.std",
+    "pprint.pp",
 )
 REPORT_METHODS = (
     "debug info warning error write plot imshow scatter set_data set_title set_description".split()
@@ -71,7 +74,9 @@ def type_of(expr: Expr) -> Type:
         )
     assert isinstance(expr, Op)
     if "type" not in expr.memo:
-        expr.memo["type"] = _infer(expr)
+        found = _infer(expr)
+        is_keyed = not found.is_numeric and found.kind != "inert" and _has_active_keys(expr)
+        expr.memo["type"] = found.but(has_active_keys=True) if is_keyed else found
     inferred: Type = expr.memo["type"]
     return inferred
 
@@ -90,6 +95,11 @@ def _infer(node: Op) -> Type:
     if node.op == "[]" and (items := type_of(node.args[0]).items) and type(k := number(node.args[1])) is int:
         return items[int(k or 0)] if k in range(-len(items), len(items)) else some()
     return activated(call.rule.result(call), any(is_active(call[name]) for name in call.differentiable()))
+
+
+def _has_active_keys(node: Op) -> bool:
+    keys = node.args[::2] if node.op == "dict" else ()
+    return any(map(is_active, keys)) or any(type_of(operand).has_active_keys for operand in node.operands)
 
 
 def is_active(expr: Expr) -> bool:

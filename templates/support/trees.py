@@ -10,7 +10,7 @@ from templates.support.arrays import _not_joined, _unbroadcast, _zeros
 class _Items(list):
     """The derivatives of the items of a list, a tuple or a record. `+=` adds item by item."""
 
-    _names = ()
+    _names, _like = (), None
 
     def __init__(self, items=(), like=None):
         super().__init__(items)
@@ -27,10 +27,18 @@ class _Items(list):
         return _Items(found) if isinstance(key, slice) else found
 
     def __setitem__(self, key, value):
+        if isinstance(self._like, type):
+            return
         if isinstance(key, str) and key not in self._names:
             self._names.append(key)
             self.append(0)
         super().__setitem__(self._position(key), value)
+
+    def __add__(self, other):  # as the values are joined, which may be tuples
+        return _Items([*self, *other]) if isinstance(other, (list, tuple)) else NotImplemented
+
+    def __radd__(self, other):
+        return _Items([*other, *self]) if isinstance(other, (list, tuple)) else NotImplemented
 
     def __iadd__(self, other):
         return _merged(self, other)
@@ -49,9 +57,9 @@ class _Items(list):
 
     def __getattr__(self, name):
         like = vars(self).get("_like")
-        if name.startswith("_") or not hasattr(like, "_value_"):
+        if name.startswith("_") or not (hasattr(like, "_value_") or isinstance(like, type)):
             raise AttributeError(f"`{name}` has no derivative: it is not a stored field")
-        return _zero_tree(getattr(like, name))  # an enum's member is a constant
+        return _zero_tree(getattr(like, name))  # a class, or an enum's member, is a constant
 
     __setattr__ = __setitem__
 
@@ -81,52 +89,6 @@ def _fields(value):
     return {name: getattr(value, name, None) for name in names}
 
 
-def _instance(cls, /, **fields):
-    """An instance with these attributes, made without calling its `__init__`."""
-    instance = object.__new__(cls)
-    for name, value in fields.items():
-        object.__setattr__(instance, name, value)
-    return instance
-
-
-class _Closure:
-    """A `function`, with what it captures as fields that can have derivatives, and a `label` to know it by."""
-
-    def __call__(self, *args, **keywords):
-        return self.function(*args, **keywords)
-
-    def __getattr__(self, name):
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(vars(self)["function"], name)
-
-
-def _label(function):
-    return function.label if isinstance(function, _Closure) else None
-
-
-def _parts(**derivatives):
-    """The derivative of a record."""
-    parts = _Items(derivatives.values())
-    vars(parts)["_names"] = list(derivatives)
-    return parts
-
-
-def _is_record(value):
-    return hasattr(value, "_fields") or bool(_fields(value))
-
-
-def _definer(instance, name=None):
-    """The name of the class that gives an instance its method `name`, or else of its own class.
-
-    None if the instance has a value of its own, other than what a `cached_property` left there.
-    """
-    classes = type(instance).__mro__
-    found = next((cls for cls in classes if not name or name in vars(cls)), None)
-    is_replaced = found and name in _fields(instance) and not hasattr(vars(found)[name], "attrname")
-    return found.__name__ if found and not is_replaced else None
-
-
 def _mirrored(leaf, like, other=None, seen=None, shares=False):
     """`leaf(a, b)` for each leaf of `like` and its counterpart in `other`, in containers that can add.
 
@@ -150,7 +112,7 @@ def _mirrored(leaf, like, other=None, seen=None, shares=False):
             raise ValueError(f"a derivative has {len(other)} items where {len(like)} belong")
         found = _Items([child(item, key) for key, item in enumerate(like)], like)
     elif (fields := _fields(like)) or (
-        shares and getattr(like, "__dict__", None) == {} and not callable(like)
+        isinstance(like, type) or (shares and getattr(like, "__dict__", None) == {} and not callable(like))
     ):
         seen[id(like)] = None  # it may refer to itself
         found = _Items([child(item, key) for key, item in fields.items()], like)
@@ -218,7 +180,9 @@ def _scatter(a, index, like):
 
 
 def _share(hat, a, b, side):
-    """The part of the hat of the joined sequences `a + b` that belongs to one of them."""
+    """The part of the hat of `a + b` that belongs to one of them: a piece, if they are sequences."""
+    if not isinstance(a, (list, tuple)) or not isinstance(b, (list, tuple)):
+        return _unbroadcast(np.asarray(hat), np.asarray(b if side else a))
     return hat[len(a) :] if side else hat[: len(a)]
 
 
@@ -265,7 +229,8 @@ def _public(derivative, like=None, conjugate=False):
     if isinstance(derivative, dict):
         return {key: _public(item, like and like.get(key), conjugate) for key, item in derivative.items()}
     if isinstance(derivative, (list, tuple)) and not isinstance(like, np.ndarray):
-        if (fields := _fields(like)) and copy.copy(like) is like:  # an enum's member, say
+        fields = _fields(like)
+        if isinstance(like, type) or (fields and copy.copy(like) is like):  # an enum's member, say
             return None
         models = list(fields.values()) or (like if like is not None and len(like) == len(derivative) else ())
         items = [_public(item, models[k] if models else None, conjugate) for k, item in enumerate(derivative)]

@@ -94,19 +94,54 @@ def test_a_global_table_keeps_holding_numbers():
             generated.f_adj(1.0, return_hat=1.0)
 
 
-@pytest.mark.parametrize("call", ["add(TABLE, x)", "add(dict(TABLE), x)", "item = TABLE['a']; item += x"])
-def test_an_array_in_a_global_table_is_not_updated(call):
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "add(dict(TABLE), x)",
+        "item = TABLE['a']; item += x",
+        "item = list(TABLE.values())[0]; item[:] = x",
+        "own = {'a': np.ones(3)}; share(own); add(own, x)",
+    ],
+)
+def test_an_array_in_a_global_table_is_not_updated(steps):
     source = f"""
         TABLE = {{"a": np.ones(3), "k": 2.0}}
+        def share(table):
+            table["a"] = TABLE["a"][::-1]
         def add(table, x):
             item = table["a"]
             item += x
         def f(x):
-            {call}
+            {steps}
             return TABLE["a"] * x
     """
     with pytest.raises(AssertionError, match="`item` may be a global array"):
         adjoint(source, np.ones(3), return_hat=np.ones(3))
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["min(losses, key=losses.get)", "sum(k * v for k, v in losses.items())", "sum(dict([(x[0], 1)]))"],
+)
+def test_a_derivative_is_not_lost_in_the_keys_of_a_dict(value):
+    source = f"def f(x):\n    losses = {{k: k * k for k in x}}\n    return {value}"
+    with compiled(source, "f") as (_, generated, _):
+        with pytest.raises(TypeError, match="keys of a dict"):
+            generated.f_adj(X, return_hat=1.0)
+        with pytest.raises(TypeError, match="keys of a dict"):
+            generated.f_tan(X, x_dot=X)
+
+
+def test_an_optional_callback_must_be_left_out():
+    source = "def f(x, callback=None):\n    if callback:\n        callback(x)\n    return x * x"
+    assert adjoint(source, 3.0, return_hat=1.0)["x"] == 6.0
+    with pytest.raises(TypeError, match="`callback` must be None"):
+        adjoint(source, 3.0, print, return_hat=1.0)
+
+
+def test_a_sequence_after_a_star_has_the_expected_length():
+    with pytest.raises(AssertionError, match="2 items"):
+        adjoint("def f(ends): return np.linspace(*ends)", (0.0, 1.0, 5), return_hat=np.ones(5))
 
 
 @pytest.mark.parametrize("value", ["p['a'] + p['b']", "p['a'] * 2", "p['a'] + p['fixed']"])

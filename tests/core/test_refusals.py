@@ -197,11 +197,12 @@ def f(x):
     table["a"] = x[0]  # may be a global array
     return TABLE["a"] * x
 
-ROWS = [np.ones(3), 2.0]
+class Settings:
+    pass
 def f(x):
-    rows = list(ROWS)
-    rows[0][:] = x  # may be a global array
-    return ROWS[0] * x
+    fields = vars(Settings())  # changes with its object
+    fields["x"] = x
+    return x
 
 class Quaternion:
     def __init__(self, w):

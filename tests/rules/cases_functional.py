@@ -6,6 +6,7 @@ CASES = [
     "functools.reduce(operator.mul, x), functools.reduce(lambda p, q: p * q + s, x, t)",
     "functools.reduce(np.dot, [a, m, x]), functools.reduce(max, (u * u for u in x))",
     "list(itertools.accumulate(x)), list(itertools.accumulate(x, operator.mul, initial=s))",
+    "sum(v for _, v in sorted(dict(zip('abcd', x)).items())), [k * 2.0 for k in dict([(1, s), (2, t)])]",
     "list(itertools.starmap(operator.mul, zip(x, y)))",
     "np.array(list(itertools.accumulate(a, lambda p, q: p * q + s)))",
     "list(map(math.sin, x)), sum(map(operator.mul, x, v)), s * sum(map(float, '1 2'.split()))",
