@@ -61,16 +61,23 @@ def _zeros(like):
 
 
 def _expect(**arguments):
-    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays."""
+    """Check what the derivative assumes of each `name=(value, type)`, and return those that are arrays.
+
+    A list is made an array, unless a word before its type says that the model would then behave otherwise.
+    """
     sizes, arrays = {}, []
+    paired = [value for value, wanted in arguments.values() if wanted.startswith("paired")]
+    may_join = sum(isinstance(value, (list, tuple, int, np.integer)) for value in paired) > 1  # by `+` or `*`
     for name, (value, wanted) in arguments.items():
         form, dtype, axes, size = re.fullmatch(r"(?:(\w+) )?(\w+)(?:\[(.*)\])?(?: = (.*))?", wanted).groups()
+        form = "operand" if form == "paired" and may_join else form
         if dtype in ("key", "list", "tuple", "dict", "data", "sparse", "generator"):
             fits = _is_kind(name, value, form, dtype)
         else:
             fits = _is_number(value, form, dtype, axes) and _has_sizes(value, axes, size, sizes)
         if not fits and value is not None:
             found = f"{value.dtype}{list(value.shape)}" if type(value) is np.ndarray else type(value).__name__
+            wanted = f"a NumPy array of {dtype}[{axes}]" if form and axes else wanted
             raise TypeError(
                 f"`{name}` is {found}, but this derivative was generated for {wanted}"
                 f"{f', with {sizes}' if sizes else ''}. Pass that, or generate it again with `--arg {name}=TYPE`."
@@ -114,12 +121,11 @@ def _is_number(value, form, dtype, axes):
         and not isinstance(value, np.ndarray)
     ):
         return False
-    if (
-        isinstance(value, (list, tuple))
-        and form
-        and (form in ("operand", "updated") or any(map(np.ndim, _leaves(value))))
-    ):
-        return False
+    if isinstance(value, (list, tuple)) and form:  # it would not behave as the array made from it
+        has_lists = any(isinstance(row, (list, tuple)) for row in value)
+        has_arrays = any(map(np.ndim, _leaves(value)))
+        if form in ("operand", "updated") or (has_lists if form == "flat" else has_arrays):
+            return False
     if axes is None and dtype not in ("bool", "int", "real", "number"):  # an int will do for a float
         return np.can_cast(found, dtype, "same_kind")
     return found.kind in kinds[dtype] if dtype in kinds else found == dtype

@@ -38,7 +38,10 @@ class Assumptions:
         declared, facts = assumed.declared, assumed.facts
         kind: Kind = declared.kind if declared else "unknown"
         rank = len(declared.dimensions) if declared and declared.dimensions is not None else assumed.rank
-        if kind == "unknown" and facts & {"numeric", "operand", "stored", "scalar"}:
+        is_numeric = facts & {"numeric", "operand", "stored", "scalar"} and (
+            rank == 0 or "sequence" not in facts
+        )
+        if kind == "unknown" and is_numeric:
             kind = "scalar" if rank == 0 else "array" if rank or facts & {"stored", "sliced"} else "numeric"
         if kind == "inert" or (kind == "unknown" and "random" in facts):
             return some("inert", high=BOOL).but(optional=True)
@@ -52,6 +55,8 @@ class Assumptions:
         )
         if kind in ("list", "tuple", "dict"):
             rank, high = None, COMPLEX
+        elif kind == "unknown" and "sequence" in facts:  # nothing is checked of its items
+            rank, high = None, high if facts & {"int", "key"} else COMPLEX
         if declared and declared.dtype:
             low = high = DTYPES[declared.dtype]
         elif "int" in facts and high == INT:
@@ -67,6 +72,7 @@ class Assumptions:
             origins=frozenset([symbol] if low < FLOAT <= high else []),
             single=bool(declared and declared.dtype in ("float32", "complex64")),
             optional=not declared or declared.is_optional,
+            may_be_list=kind == "unknown" and "sequence" in facts and bool(facts & {"numeric", "operand"}),
         )
 
     def _size(self, parameter: Argument, axis: int, declared: int | str | None) -> Size:
@@ -83,7 +89,7 @@ class Assumptions:
         return size
 
     def learn(self, facts: Iterable[Fact]) -> None:
-        for fact in facts:
+        for fact in sorted(facts, key=lambda fact: fact.says != "indexed"):
             if fact.says == "matches":
                 self._match(fact)
             elif fact.says == "float":
@@ -97,6 +103,8 @@ class Assumptions:
                     fact.of.complex_if or (fact.of.origins if fact.of.is_real else ())
                 ):
                     assumed.facts.add(fact.says)
+            elif fact.says == "joined" or (fact.says == "sequence" and not self._is_whole(fact.of)):
+                self._learn_of_join(fact)
             elif fact.says == "element":
                 found = self._found(extent.rest for extent in fact.of.shape if not extent.sizes)
                 self.learn(
@@ -106,6 +114,25 @@ class Assumptions:
                 )
             else:
                 self._learn_of_shape(fact)
+
+    def _is_whole(self, found: Type) -> bool:
+        """Whether it is a parameter or a slice of one, rather than an item."""
+        return not _is_item(found) and any(self._found(extent.rest for extent in found.shape))
+
+    def _learn_of_join(self, fact: Fact) -> None:
+        """Which lists the entry must reject, since making arrays of them would change what `+` or `*` does."""
+        own, other = (
+            list(self._found(extent.rest for extent in t.shape)) if t and t.kind == "unknown" else []
+            for t in (fact.of, fact.other)
+        )
+        for assumed in self.of.values() if not own and fact.of.kind == "unknown" else ():
+            assumed.facts.update(["flat"] if "indexed" in assumed.facts else [])
+        for assumed, depth in own:
+            if _is_item(fact.of) or (depth and not any(extent.sizes for extent in fact.of.shape)):
+                assumed.facts.update(["flat"] if depth == 1 else [])
+            else:
+                is_pair = any(partner is not assumed and not below for partner, below in other)
+                assumed.facts.add("paired" if is_pair else "joined")
 
     def _learn_of_shape(self, fact: Fact) -> None:
         if fact.says != "scalar" and fact.of.kind != "unknown":  # computed from the parameter, if not itself
@@ -160,3 +187,7 @@ class Assumptions:
         ):
             return 1 + list(self.of).index(owner.name)
         return -1
+
+
+def _is_item(found: Type) -> bool:
+    return any(isinstance(getattr(extent.rest, "of", None), Part) for extent in found.shape)

@@ -63,7 +63,7 @@ def container_method(stmt: Assign | Do, fresh: Temporaries) -> list[Stmt] | None
         case "insert", [position, value]:
             tail, gap = fresh(f"{owner.id}_tail"), item(owner, op("slice", position, NONE, NONE))
             return [Assign(tail, op("join", op("list", value), gap)), Assign(gap, tail)]
-        case "sort", _ if owner.type.kind != "list" and "key" not in dict(call.keywords):
+        case "sort", _ if owner.type.kind != "list" and not {"key", "reverse"} & dict(call.keywords).keys():
             return [Assign(item(owner, ELLIPSIS), Op("numpy.sort", call.args, call.keywords))]
         case "sort" | "reverse" as word, []:
             whole = op("slice", NONE, NONE, NONE)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from adjgen.ir.expressions import NONE, Const, Expr, Op, index_parts, is_op, operands_of, walk
+from adjgen.ir.expressions import NONE, Const, Expr, Op, index_parts, is_op, operands_of, root_of, walk
 from adjgen.ir.statements import Assign, Block, If, Loop, Stmt, blocks_of, expressions_of
 from adjgen.ir.types import FLOAT, INT, Type
 from adjgen.rules.semantics import expansion, is_active, type_of
@@ -51,6 +51,8 @@ class Fact(NamedTuple):
     """`says` holds of the value of type `of`.
 
     "operand" is a number or an array, unless it is a list that `+` or `*` would treat as one.
+    "joined": as a list, `other` would be joined to it or repeat it. "sequence": it is used as only a list can be.
+    "indexed": an item is read by a constant, so that it cannot be traced to it, which may be a dict.
     "element": it is updated, which nobody means to do to `a[i, j]` through a view.
     "float": an integer array would drop what is stored in it. "matches": it broadcasts with `other`.
     """
@@ -63,6 +65,9 @@ class Fact(NamedTuple):
         "key",
         "numeric",
         "operand",
+        "joined",
+        "sequence",
+        "indexed",
         "stored",
         "sliced",
         "float",
@@ -73,7 +78,10 @@ class Fact(NamedTuple):
     other: Type | None = None
 
 
-ALWAYS_TRUE = ("float", "sliced")
+ALWAYS_TRUE = ("float", "sliced", "joined", "sequence", "indexed")
+# What these give for a list, they would not give for the array made from it.
+TELL_LISTS = "join not builtins.bool builtins.isinstance builtins.type builtins.hasattr".split()
+TELL_LISTS += [f"method.{name}" for name in "index count pop insert extend remove reverse".split()]
 ABOUT_KINDS = ("int", "key", "numeric", "operand", "stored", "random")
 
 
@@ -86,7 +94,8 @@ def facts_of(block: Block, of_calls: dict[Stmt, list[Fact]]) -> Iterator[Fact]:
             yield from _of_assignment(stmt)
         inner = (fact for part in blocks_of(stmt) for fact in facts_of(part, of_calls))
         if isinstance(stmt, If) or (isinstance(stmt, Loop) and not stmt.counter):
-            yield from _of_test(stmt.test if isinstance(stmt, If) else stmt.over)
+            test = stmt.test if isinstance(stmt, If) else stmt.over
+            yield from [*_of_test(test), Fact("sequence", type_of(test))]
         yield from _under(stmt.test, inner) if isinstance(stmt, If) else inner
 
 
@@ -127,12 +136,16 @@ def _of_assignment(stmt: Assign) -> Iterator[Fact]:
             yield from [Fact("real", value)] if base.is_real else []
         if is_active(stmt.value) and not stmt.op and base.low < FLOAT and base.is_numeric:
             yield Fact("float", base, value)
+    if stmt.op in ("append", "del"):
+        yield Fact("sequence", type_of(root_of(stmt.target)))
     if stmt.op in ("+", "-", "*", "/", "**"):
         yield from _of_operation(stmt.updated)
         yield from [Fact("element", stmt.before)] if stmt.before else []
 
 
 def _of_operation(node: Expr) -> Iterator[Fact]:
+    if isinstance(node, Op) and (node.op in TELL_LISTS or any(is_op(arg, "field") for arg in node.args)):
+        yield from (Fact("sequence", type_of(arg)) for arg in node.args[: 2 if node.op == "join" else 1])
     if not isinstance(node, Op) or not (call := bind(node)):
         return
     if (same := expansion(node)) is not None and not node.op.startswith("builtins."):
@@ -179,6 +192,7 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
                 else node.op == "*" and other.low < FLOAT and other.kind != "array"
             )
             yield Fact("operand" if may_be_list else "numeric", t)
+            yield from [Fact("joined", t, other)] if may_be_list and other.kind != "numeric" else []
         yield from (Fact("matches", a, b) for a, b in combinations(types, 2) if a.rank and b.rank)
         yield from (Fact("real", t) for t in types if node.op in (*ORDERINGS, "%", "//"))
     elif node.op.startswith(TAKES_ARRAYS):
@@ -193,6 +207,7 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
 def _of_subscript(base: Type, index: Expr) -> Iterator[Fact]:
     parts = index_parts(index)
     yield from (Fact("key", type_of(part)) for part in parts if not is_op(part, "slice", "field"))
+    yield from [Fact("indexed", base)] if isinstance(index, Const) else []
     for part in (part for part in parts if is_op(part, "slice")):
         yield Fact("sliced", base)
         yield from (

@@ -7,7 +7,7 @@ from typing import Any
 
 from adjgen.analysis.state import State
 from adjgen.ir.expressions import NONE, Const, Expr, Name, Op, is_op, item, op, operands_of, walk
-from adjgen.ir.types import NOTHING, Type
+from adjgen.ir.types import FLOAT, NOTHING, Type
 from adjgen.rules.semantics import is_elementwise, type_of
 
 COMPARISONS = {"==": operator.eq, "!=": operator.ne, "is": operator.is_, "is not": operator.is_not}
@@ -45,9 +45,7 @@ def _settled(node: Op) -> Expr:
             return Op("join", node.args)
         case "builtins.min" | "builtins.max" as name, (a, b) if any(is_sequence) and not node.keywords:
             return op("if", op("builtins.bool", op("<" if name == "builtins.min" else ">", b, a)), b, a)
-        case "*", (Op("join") as a, b) | (b, Op("join") as a) if (
-            not any(is_sequence) and type_of(b).is_discrete
-        ):
+        case "*", _ if any(t.may_be_list for t in types) and any(map(_may_be_count, types)):
             return node  # it may be a repetition, which the run detects
         case "*", (a, b) if any(is_sequence) and any(t.is_scalar for t in types):
             return op("repeat", *((a, b) if is_sequence[0] else (b, a)))
@@ -124,7 +122,11 @@ def _settled(node: Op) -> Expr:
 
 
 def _may_be_list(expr: Expr) -> bool:
-    return type_of(expr).kind in ("list", "tuple") or is_op(expr, "join")
+    return type_of(expr).kind in ("list", "tuple") or type_of(expr).may_be_list
+
+
+def _may_be_count(found: Type) -> bool:
+    return found.low < FLOAT and found.kind != "array" and not found.may_be_list
 
 
 def _may_give_active_keys(name: str, operand: Type) -> bool:
@@ -142,10 +144,10 @@ def _repeated_or_scaled(items: Expr, factor: Expr) -> Expr:
 
 
 def _looks_joined(node: Op) -> bool:
-    """`a[1:] + a[:1]`, or more added to a join. A join of unknown kinds still adds if it meets arrays."""
+    """`a[1:] + a[:1]`, or a sum with what may be a list. A join of unknown kinds still adds if it meets arrays."""
     match node.args:
         case Op("[]", (a, Op("slice", (start, Const(None), _)))), Op(
             "[]", (b, Op("slice", (Const(None), stop, _)))
         ):
             return a == b and start == stop
-    return any(is_op(arg, "join") for arg in node.args)
+    return any(type_of(arg).may_be_list for arg in node.args)

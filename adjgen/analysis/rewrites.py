@@ -171,6 +171,18 @@ def _update(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
         return None
     if stmt.op == "@":
         return [Assign(item(target, ELLIPSIS), op("@", target, stmt.value))]
+    if stmt.op == "+" and target.type.kind == "list" and type_of(stmt.value).is_numeric:
+        return [
+            Assign(target, op("+", target, stmt.value))
+        ]  # the array's `+` goes first, and makes a new one
+    if stmt.op == "+" and target.type.kind == "list" and type_of(stmt.value).kind in ("unknown", "arraylike"):
+        more, message = fresh(f"{target.id}_added"), "an array is added to a list: make that an array too"
+        is_list = op("not", op("builtins.isinstance", more, Global("numpy", "ndarray")))
+        return [
+            Assign(more, stmt.value),
+            Do(op("assert", is_list, Const(message))),
+            *extended(target, more, fresh),
+        ]
     if stmt.op == "+" and (
         target.type.kind == "list" or (target.type.kind == "unknown" and is_op(stmt.value, "list"))
     ):

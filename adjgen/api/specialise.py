@@ -159,15 +159,14 @@ class Specialiser:
 
     def specialise(self, arguments: Mapping[str, Any], *modes: str) -> Specialised:
         types = {name: _declared_type(value) for name, value in arguments.items()}
-        # Taken on every call, since a helper may have been redefined or a global changed its type.
-        snapshot = Snapshot(self.function, self._definitions)
         declarations = tuple((name, declared) for name, declared in types.items() if declared)
-        key = modes, declarations, tuple(snapshot.seen), tuple(snapshot.texts.values())
-        if key not in self._loaded:
-            with _LOADING:
-                if key not in self._loaded:
-                    options = Options((snapshot.name,), self.ordered_wrt, modes, self.backend, declarations)
-                    self._loaded[key] = _load(snapshot, options)
+        with _LOADING:  # Python 3.11's `ast.parse` may fail when two threads are in it
+            # Taken on every call, since a helper may have been redefined or a global changed its type.
+            snapshot = Snapshot(self.function, self._definitions)
+            key = modes, declarations, tuple(snapshot.seen), tuple(snapshot.texts.values())
+            if key not in self._loaded:
+                options = Options((snapshot.name,), self.ordered_wrt, modes, self.backend, declarations)
+                self._loaded[key] = _load(snapshot, options)
         return self._loaded[key]
 
     def linearize(self, arguments: Mapping[str, Any], *, in_place: bool) -> tuple[Linearization, Specialised]:

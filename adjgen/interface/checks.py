@@ -87,9 +87,13 @@ def _of_parameter(entry: Entry, p: Name, sizes: Counter[Hashable], in_place: boo
         return "ndarray " + spec
     if is_written and (in_place or "stored" not in facts):
         return ("sequence " if "stored" in facts else "updated ") + spec
-    if "numeric" not in facts and "operand" in facts and p.type.rank is None:
+    if "joined" in facts or (
+        "operand" in facts and not facts & {"numeric", "paired"} and p.type.rank is None
+    ):
         return "operand " + spec
-    return "stored " + spec if "stored" in facts else spec
+    forms = ("paired", "stored") if p.type.rank == 1 else ("paired", "flat", "stored")
+    form = next((word for word in forms if word in facts), "")
+    return f"{form} {spec}".strip()
 
 
 def _expect(specs: Mapping[Name, str] | Mapping[Global, str]) -> Expr:

@@ -47,6 +47,7 @@ class Type:
     is_new: bool = False  # a container that the program made, and so is no global, though it may hold one
     is_global: bool = False  # it may be one of the user's globals, rather than an item of one
     has_active_keys: bool = False  # it is a dict with active keys, or holds one
+    may_be_list: bool = False  # its kind is not known, and there is reason to think so
     pending: frozenset[str] = frozenset()  # of a list that stands for an iterator: see `analysis.laziness`
     borrowed: frozenset[str] = frozenset()  # the globals that it stands for: see `analysis.borrowing`
     may_wrap: bool = False  # a short or unsigned integer, or a running product: no factor for a derivative
@@ -188,6 +189,7 @@ def join(a: Type, b: Type, symbol: Hashable) -> Type:
         a.is_new and b.is_new,
         a.is_global or b.is_global,
         a.has_active_keys or b.has_active_keys,
+        kind == "unknown" and any(t.may_be_list or t.kind in ("list", "tuple") for t in (a, b)),
         a.pending | b.pending,
         a.borrowed | b.borrowed,
         a.may_wrap or b.may_wrap,

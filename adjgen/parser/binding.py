@@ -80,7 +80,7 @@ class Binder:
         later = args[k + 1 :]
         covered = open_[k : len(open_) - len(later)]
         if (
-            (takes_more and (self.is_static or later or k > len(open_)))
+            (takes_more and (self.is_static or later))
             or any(is_op(arg, "star") for arg in later)
             or (later and any(p.default for p in open_[k:]))
         ):
@@ -98,7 +98,10 @@ class Binder:
                 else self.or_default(is_given, value, p)
             )
         tail = item(source, op("slice", Const(len(covered)), NONE, NONE)) if covered else source
-        return [*args[:k], *items, *later], op("builtins.tuple", tail)
+        others, first = op("builtins.tuple", tail), args[len(open_) : k]
+        if first:
+            others = op("join", op("tuple", *map(self.scope.stored, first)), others)
+        return [*args[:k], *items, *later], others
 
     def looked_up(self, mapping: Expr, parameter: Parameter) -> Expr:
         key = Const(parameter.name.id)

@@ -153,12 +153,12 @@ class Sugar(Indirect):
                 )
             case "builtins.getattr", [owner, Const(str(name))]:
                 return self.attribute(owner, name)
-            case "builtins.getattr", [owner, Const(str(name)), default] if self.is_set_later(name):
+            case "builtins.getattr", [owner, Const(str(name)), default] if not is_static(owner):
                 owner = self.atom(self.settled(owner))
                 return op(
                     "if", self.has_attribute(owner, name), self.attribute(owner, name), self.settled(default)
                 )
-            case "builtins.hasattr", [owner, Const(str(name))] if self.is_set_later(name):
+            case "builtins.hasattr", [owner, Const(str(name))] if not is_static(owner):
                 return self.has_attribute(self.settled(owner), name)
             case "builtins.vars", [owner] if not is_static(owner):
                 return op("support._fields", owner)
@@ -179,13 +179,13 @@ class Sugar(Indirect):
                     return self.spread_over(path, args, keywords)
         return super().operation(path, args, keywords)
 
-    def is_set_later(self, name: str) -> bool:
-        classes = self.program.classes
-        return any(name not in classes.initialised(cls) for cls in classes.with_fields(self.module, {name}))
-
     def has_attribute(self, owner: Expr, name: str) -> Expr:
         """An instance is made with all its attributes, and those that are not yet set are None."""
-        return op("support._is_set", owner, Const(name))
+        classes = self.program.classes
+        is_late = any(
+            name not in classes.initialised(cls) for cls in classes.with_fields(self.module, {name})
+        )
+        return op("support._is_set" if is_late else "builtins.hasattr", owner, Const(name))
 
     def from_keys(self, keys: Expr, value: Expr) -> Expr:
         entry = op("pair", Name("key"), op("resolved", self.atom(self.settled(value))))

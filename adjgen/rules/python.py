@@ -234,7 +234,7 @@ def _joined(call: Bound) -> Type:
     if a.items is not None and b.items is not None:
         return some("tuple").but(items=a.items + b.items)
     if not (a.is_container and b.is_container):
-        return some()  # one of them may be an array
+        return some().but(may_be_list=True)  # one of them may be an array
     found = some(a.kind)
     return with_element(found.but(element=a.element), b.element) if b.element else found
 

@@ -132,6 +132,25 @@ def test_a_derivative_is_not_lost_in_the_keys_of_a_dict(value):
             generated.f_tan(X, x_dot=X)
 
 
+@pytest.mark.parametrize(
+    ("value", "a", "b"),
+    [
+        ("np.std(a + b) * np.dot(a, b)", [1.0, 2.0], [3.0, 5.0]),
+        ("np.std(a * b) * np.mean(a)", [1.0, 2.0], 2),
+        ("np.std(a + a[:1]) * np.mean(a) * b", [1.0, 2.0], 2.0),
+        ("np.std(a[0] + a[1]) * np.trace(a) * b", [[1.0, 2.0], [3.0, 5.0]], 2.0),
+        ("sum(np.std(row + (b,)) for row in a) * np.mean(a)", [(1.0, 2.0), (3.0, 5.0)], 2.0),
+    ],
+)
+def test_a_list_is_not_made_an_array_where_that_changes_an_operator(value, a, b):
+    with pytest.raises(TypeError, match="`a` is list"):
+        adjoint(f"def f(a, b): return {value}", a, b, return_hat=1.0)
+
+
+def test_a_list_will_do_beside_an_array():
+    assert_derivatives("def f(a, b): return a * b + b", "f", dict(a=[1.0, 2.0], b=np.ones(2)))
+
+
 def test_an_optional_callback_must_be_left_out():
     source = "def f(x, callback=None):\n    if callback:\n        callback(x)\n    return x * x"
     assert adjoint(source, 3.0, return_hat=1.0)["x"] == 6.0
