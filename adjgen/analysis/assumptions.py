@@ -36,6 +36,9 @@ class Assumptions:
     def type(self, name: str) -> Type:
         symbol, assumed = Argument(name), self.of[name]
         declared, facts = assumed.declared, assumed.facts
+        facts = (
+            facts | {"key"} if "label" in facts and not facts & {"numeric", "operand", "scalar"} else facts
+        )
         kind: Kind = declared.kind if declared else "unknown"
         rank = len(declared.dimensions) if declared and declared.dimensions is not None else assumed.rank
         is_numeric = facts & {"numeric", "operand", "stored", "scalar"} and (
@@ -98,7 +101,7 @@ class Assumptions:
                     for t in (fact.of, fact.other or fact.of)
                 )
                 self.floats.update([(arrays, stored)] if arrays else [])
-            elif fact.says in ("real", "int", "key"):
+            elif fact.says in ("real", "int", "key", "label"):
                 for assumed, _ in self._found(
                     fact.of.complex_if or (fact.of.origins if fact.of.is_real else ())
                 ):

@@ -53,6 +53,7 @@ class Fact(NamedTuple):
     "operand" is a number or an array, unless it is a list that `+` or `*` would treat as one.
     "joined": as a list, `other` would be joined to it or repeat it. "sequence": it is used as only a list can be.
     "indexed": an item is read by a constant, so that it cannot be traced to it, which may be a dict.
+    "label": the key of a dict, which has no derivative unless it is also computed with.
     "element": it is updated, which nobody means to do to `a[i, j]` through a view.
     "float": an integer array would drop what is stored in it. "matches": it broadcasts with `other`.
     """
@@ -68,6 +69,7 @@ class Fact(NamedTuple):
         "joined",
         "sequence",
         "indexed",
+        "label",
         "stored",
         "sliced",
         "float",
@@ -82,7 +84,7 @@ ALWAYS_TRUE = ("float", "sliced", "joined", "sequence", "indexed")
 # What these give for a list, they would not give for the array made from it.
 TELL_LISTS = "join not builtins.bool builtins.isinstance builtins.type builtins.hasattr".split()
 TELL_LISTS += [f"method.{name}" for name in "index count pop insert extend remove reverse".split()]
-ABOUT_KINDS = ("int", "key", "numeric", "operand", "stored", "random")
+ABOUT_KINDS = ("int", "key", "label", "numeric", "operand", "stored", "random")
 
 
 def facts_of(block: Block, of_calls: dict[Stmt, list[Fact]]) -> Iterator[Fact]:
@@ -206,7 +208,8 @@ def _of_operation(node: Expr) -> Iterator[Fact]:
 
 def _of_subscript(base: Type, index: Expr) -> Iterator[Fact]:
     parts = index_parts(index)
-    yield from (Fact("key", type_of(part)) for part in parts if not is_op(part, "slice", "field"))
+    says: Literal["label", "key"] = "label" if base.kind == "dict" else "key"
+    yield from (Fact(says, type_of(part)) for part in parts if not is_op(part, "slice", "field"))
     yield from [Fact("indexed", base)] if isinstance(index, Const) else []
     for part in (part for part in parts if is_op(part, "slice")):
         yield Fact("sliced", base)

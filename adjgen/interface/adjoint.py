@@ -11,6 +11,7 @@ from adjgen.ir.expressions import NONE, Const, Expr, Name, op, shaped_like
 from adjgen.ir.statements import Assign, Block, Do, Function, Parameter, Return, Stmt, statements_in
 from adjgen.ir.template import build
 from adjgen.linearizer.program import Linearized
+from adjgen.linearizer.tangents import Tangent
 from adjgen.reverser.control import changed_in_place
 from adjgen.reverser.program import Reversed, ReverseProgram
 from adjgen.reverser.transpose import Contribution
@@ -119,7 +120,16 @@ class AdjointEntry:
     def seed(self, updates: Updates) -> None:
         for p in self.direct:
             updates.note(p, is_sparse=p not in self.seeds)
+        grown = {
+            s.variable.id: s.variable
+            for s in statements_in(self.linear.body)
+            if isinstance(s, Tangent) and s.op == "grow"
+        }
         for p in self.seeds:
+            if p in self.direct and p.id in grown:  # `x += y` may have made an array of it
+                updates.out.append(
+                    Assign(p.hat, op("support._grown", p.hat, op("support._outline", grown[p.id].primal)))
+                )
             if p in self.shadowed:
                 start = p.derived("start")
                 updates.out.append(

@@ -93,6 +93,7 @@ class Calls(Scope):
         self.consumed: set[int] = set()  # the calls whose results are about to be run through
         self.generated: list[Op] = []  # those of them that were generators
         self.containers: dict[Name, Op] = {}  # how each `deque` and `defaultdict` was made
+        self.factories: dict[Expr, Expr] = {}  # the function of each `defaultdict`, as a static value
         self.owned = set(self.locals)  # without the variables that it captures
 
     def name(self, name: str) -> Expr:

@@ -169,7 +169,9 @@ class Classes:
         is_seen = {own.name.id, "super"} & mentioned_in(private)
         body = (*start, made, *body) if is_seen else (*start, *private, made)
         assert cls.origin is not None
-        definition = Definition(cls.name, tuple(parameters), body, (own.name,), False, cls.origin)
+        definition = Definition(
+            cls.name, tuple(parameters), body, (own.name,), False, cls.origin, is_constructor=True
+        )
         return Code(definition, owner.module, is_top_level=owner.module is code.module, owner=owner)
 
     def _initialisation(self, code: Code, instance: Name) -> tuple[list[Parameter], Block]:

@@ -28,6 +28,13 @@ class Objects(Calls):
     code: Code | None = None  # the function in hand
     parameters: frozenset[str] = frozenset()
 
+    @property
+    def receiver(self) -> Name:
+        """What the method in hand calls its instance."""
+        definition = self.code and self.code.definition
+        assert isinstance(definition, Definition)
+        return definition.results[0] if definition.is_constructor else definition.parameters[0].name
+
     def class_of(self, owner: Expr) -> Code | None:
         """The class of `self`, of an annotated parameter, or of a variable that a constructor made."""
         definition = self.code and self.code.definition
@@ -101,12 +108,16 @@ class Objects(Calls):
         if isinstance(owner, Code) and name in getattr(owner.definition, "members", ()):
             return self.member(owner, name, None)
         if is_op(owner, "builtins.super") and self.code and self.code.owner:
-            return self.member(self.code.owner, name, Name("self"), skip=1)
+            return self.member(self.code.owner, name, self.receiver, skip=1)
         if is_static(owner):
             match found := super().attribute(owner, name):
                 case Op("[]", (Global(module, word, True), Op("field"))) if word:
                     return self.module.loader.modules[module].attribute(word, name)
             return found
+        if name == "__dict__":
+            raise CannotRead(
+                "cannot follow `__dict__`", "name each attribute, or read them with `vars`", name
+            )
         known = self.class_of(owner)
         if known and name in self.program.classes.stored(known):
             return item(owner, op("field", Const(name)))
@@ -189,7 +200,7 @@ class Objects(Calls):
             return self.replaced(owner, keywords)
         if is_op(owner, "builtins.super") and self.code and self.code.owner:
             is_inherited = self.program.classes.member(self.code.owner, name, skip=1)
-            return call(self.code.owner, Name("self"), skip=1) if is_inherited else Const(None)
+            return call(self.code.owner, self.receiver, skip=1) if is_inherited else Const(None)
         known = self.class_of(owner)
         is_field = known and name in self.program.classes.stored(known)
         classes = [] if is_static(owner) or is_field else self.definers(owner, name)

@@ -145,6 +145,9 @@ class Sugar(Indirect):
                 return EMPTY[op(path)]
             case "builtins.dict.fromkeys", [keys, value] if not is_static(value):
                 return self.from_keys(keys, value)
+            case "collections.defaultdict", [Op("closure" | "partial") as factory] if not keywords:
+                self.factories[made := op(path, self.reified(factory))] = factory
+                return made
             case "itertools.groupby", _:
                 return op("support._groups", super().operation(path, args, keywords))
             case "numpy.nditer", _ if args[1:] or keywords:
@@ -251,8 +254,10 @@ class Sugar(Indirect):
         if not isinstance(value, Op) or not self.stays_local(name):
             return value
         match value.op, value.args:
-            case "collections.defaultdict", (Global("builtins", _),) if not value.keywords:
-                self.containers[name] = value
+            case "collections.defaultdict", (factory,) if not value.keywords and (
+                isinstance(factory, Global) and factory.module == "builtins" or value in self.factories
+            ):
+                self.containers[name] = op(value.op, self.factories.get(value, factory))
                 return op("dict")
             case "collections.deque", () | (_,):
                 limit = dict(value.keywords).get("maxlen", NONE)

@@ -94,6 +94,7 @@ class Definition(Expr):
     listing: Definition | None = None  # of a generator function: the same, returning a list
     yielded: str = ""  # of such a listing: the list's name
     must_be_pure: tuple[str, ...] = ()  # the message and the remedy, for one that runs out of turn
+    is_constructor: bool = False  # its result is the instance that its `__init__` takes
 
     def __str__(self) -> str:
         return self.text

@@ -256,12 +256,14 @@ class Adjoints(BackwardPass[tuple[Name, bool]]):
         reset: list[Stmt] = []
         if not stmt.op and value != hat:
             whole = item(place, ELLIPSIS) if name.type.kind == "array" and stmt.keeps_shape else None
+            # If the update made an array of a scalar, its own hat has been summed already.
+            how = "support._reverted" if own and not stmt.keeps_shape else "support._assigned"
             plain = (
                 Assign(place, value)
                 if parts
                 else Assign(whole, value)
                 if whole
-                else Assign(place, op("support._assigned", place, value))
+                else Assign(place, op(how, place, value))
             )
             reset = [scaling(source if kind == "basic" else place, value, hat) or plain]
         updates.out += reset if is_entangled else []

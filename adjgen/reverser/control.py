@@ -143,7 +143,12 @@ class Reversal(Recorder):
             n.op in ("[]", "attribute.T") or type_of(n).is_discrete or n.op == "tuple" for n in operations
         )
         if isinstance(stmt.target, Name) and stmt.target.role:
-            return is_view and found.kind == "array"
+            # A container's hat may have been given other items by then.
+            return (
+                is_view
+                and found.kind == "array"
+                and all(type_of(s).is_numeric for s in alias_sources(stmt.value))
+            )
         is_plain = all("." not in node.op or type_of(node).is_discrete for node in operations)
         return is_view or (
             found.is_scalar

@@ -1,5 +1,6 @@
 """Ways of writing that models from many fields have in common."""
 
+import collections
 from typing import NamedTuple
 
 import numpy as np
@@ -199,3 +200,14 @@ def dict_changed_through_its_holder(x):
 
 def example_dict_changed_through_its_holder(rng):
     return dict(x=rng.uniform(0.5, 1, 3))
+
+
+def totals_under_a_float(x, rate):
+    totals = collections.defaultdict(lambda: np.ones(3))
+    totals[rate] += rate * x
+    totals[rate] *= x
+    return totals[rate] * totals["other"]
+
+
+def example_totals_under_a_float(rng):
+    return dict(x=rng.uniform(0.5, 1, 3), rate=0.7)

@@ -188,3 +188,30 @@ def one_name_with_two_signatures(x, c):
 
 def example_one_name_with_two_signatures(rng):
     return dict(x=rng.uniform(0.5, 1.5, 4), c=0.7)
+
+
+class Momentum:
+    def __init__(this, decay):
+        this.decay, this.velocity = decay, 0.0
+
+    def push(this, force):
+        this.velocity = this.decay * this.velocity + force**2
+
+
+class Damped(Momentum):
+    def __init__(this, decay):
+        super().__init__(0.5 * decay)
+
+    def push(this, force):
+        super().push(0.1 * force)
+
+
+def instance_under_another_name(x, decay):
+    body = Damped(decay)
+    for force in x:
+        body.push(force)
+    return body.velocity
+
+
+def example_instance_under_another_name(rng):
+    return dict(x=rng.uniform(0.5, 1, 3), decay=0.9)

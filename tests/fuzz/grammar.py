@@ -206,6 +206,7 @@ STATEMENTS = {
         "{=p} = {P}": 3,
         "{!p} {op}= {P}": 8,
         "{!p1} = {p1} {op} {P}": 4,
+        "{=p} = {!p1}\n{!p1} {op}= {V}": 3,
     },
     "slices": {
         "{v}[{w}] = {H}": 6,
@@ -273,6 +274,7 @@ STATEMENTS = {
         "{q}[0] = {S}": 3,
         "{q}[-1] {op}= {S}": 3,
         "{l1}[0], {l1}[-1] = {l1}[-1], {l1}[0]": 2,
+        "{=l1} = [np.sin({V}), np.cos({V})]\nfor _ in range(3):\n    {=l1}[1][:] = {V}\n    {=l1}[0], {=l1}[1] = {=l1}[1], {=l1}[0]": 2,
         "{q}.extend([{S}, {S}])": 1,
         "{!q} += [{S}]": 1,
     },
@@ -321,6 +323,7 @@ HEADER = "import math\n\nimport numpy as np\n\nTILT = np.array([0.0137, 0.0, 0.0
 # The parameters that an entry function may take: these always, the others with their theme.
 PARAMETERS = {
     "plain": {"x": "v", "y": "v", "a": "s", "b": "s"},
+    "scalars": {"gain": "p"},
     "control": {"n": "i", "flag": "c"},
     "matrices": {"grid": "m"},
     "views": {"z": "v", "grid": "m"},
@@ -343,6 +346,7 @@ def inputs():
         z=floats(4),
         a=0.8123,
         b=0.3571,
+        gain=0.6431,
         n=2,
         flag=True,
         grid=floats(4, 4),
