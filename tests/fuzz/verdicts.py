@@ -16,6 +16,7 @@ from tests import oracle
 from tests.fuzz.grammar import inputs
 
 MOST_LINES, LARGEST_VALUE = 3000, 1e3
+SMALLEST_VALUE = 1e-9  # below it, a result has mostly lost its digits to cancellation or underflow
 FAULTS = ("wrong", "crashed", "internal error")
 
 
@@ -71,7 +72,7 @@ def is_small(tree, limit):
 
 
 def tame_arguments(program):
-    """The arguments of `f`, or None unless it ends soon, without an error, and with small values."""
+    """The arguments of `f`, or None unless it ends soon, without an error, and with values of moderate size."""
     lines = iter(range(MOST_LINES))
 
     def count(frame, event, _):
@@ -91,7 +92,8 @@ def tame_arguments(program):
         with np.errstate(all="raise", under="ignore"):
             seen = oracle.run(namespace["f"], args)
         sys.settrace(tracer)
-        is_tame = is_small(seen, LARGEST_VALUE)
+        sizes = [np.max(np.abs(leaf), initial=0) for leaf, _ in oracle.pairs(seen, None)]
+        is_tame = is_small(seen, LARGEST_VALUE) and not any(0 < size < SMALLEST_VALUE for size in sizes)
     except Exception:
         return None
     finally:
