@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from adjgen.analysis.directives import stand_in
@@ -32,6 +32,8 @@ from adjgen.ir.statements import (
 )
 from adjgen.ir.types import NOTHING, Type, activated, join, some
 from adjgen.rules.semantics import is_active, type_of
+
+MAX_RECURSIVE_FACTS = 50
 
 
 class Signature(NamedTuple):
@@ -226,6 +228,9 @@ class Analyser:
             classes=found.classes,
         )
 
+    def _is_recursing(self) -> bool:
+        return len({signature.function for signature in self._stack}) < len(self._stack)
+
     def _guarding(
         self, run: Inference, signature: Signature, callee: Variant, sharing: list[frozenset[str]]
     ) -> Signature | None:
@@ -317,10 +322,11 @@ class Analyser:
             callee.has_effects,
             origin=stmt.origin,
         )
+        facts = (f for f in callee.facts if _is_formal(f))
+        # Each level of a recursion would multiply them.
         run.found.call_facts[done] = [
             Fact(f.says, translation.back(f.of), f.other and translation.back(f.other))
-            for f in callee.facts
-            if _is_formal(f)
+            for f in (islice(facts, MAX_RECURSIVE_FACTS) if self._is_recursing() else facts)
         ]
         return (*before, done, *run.owning(stmt.targets if callee.writes_unseen else ()))
 
