@@ -84,13 +84,16 @@ def _with_one_rank_each(function: Function) -> Function:
 
 
 def _with_typed_placeholders(function: Function) -> Function:
-    """An array that only one branch saves starts as None, which Numba could not compile the other for."""
-    saved = {n: n.type for n in nodes_of(function.body) if isinstance(n, Name) and n.role and n.type.rank}
+    """An array that only a branch or a loop sets starts as None, which Numba could not compile the rest for."""
+    saved = {n: n.type for n in nodes_of(function.body) if isinstance(n, Name) and n.type.rank}
 
     def typed(stmt: Stmt) -> Stmt:
         match stmt:
             case Assign(Name() as name, Const(None)) if name in saved and (dtype := exact_dtype(saved[name])):
-                return stmt.but(value=allocation("numpy.empty", [Const(0)] * (saved[name].rank or 0), dtype))
+                empty = allocation("numpy.empty", [Const(0)] * (saved[name].rank or 0), dtype)
+                return (
+                    stmt.but(value=empty) if name.role or not stmt.origin else stmt
+                )  # or the user's own None
         return stmt
 
     return function.but(body=tuple(map(typed, function.body)))

@@ -15,6 +15,7 @@ from ruff.__main__ import find_ruff_bin
 from adjgen.emitter.compact import compacted, with_plain_breaks
 from adjgen.emitter.names import FunctionPrinter, Imports
 from adjgen.emitter.support import gather
+from adjgen.ir.expressions import is_op, walk
 from adjgen.ir.statements import Function
 from adjgen.resources import TEMPLATES
 
@@ -39,8 +40,10 @@ def module_text(
         FunctionPrinter(function, imports, names, avoided).definition(function) for function in functions
     ]
     support, needed = gather(imports.support)
-    # A decorator must be defined before it is used.
-    definitions[:0] = [text for text in support if text.startswith("def _compiled(")]
+    # A decorator, and what gives a default, must be defined before they are used.
+    defaults = walk(*(p.default for function in functions for p in function.parameters if p.default))
+    early = ("def _compiled(", *("def _default(" for node in defaults if is_op(node, "support._default")))
+    definitions[:0] = [text for text in support if text.startswith(early)]
     support = [text for text in support if text not in definitions]
     statements = imports.statements | needed
     paths = sorted({folders[module] for module in imports.user_modules if module in folders})

@@ -148,6 +148,16 @@ def f(x, steps):
         adjgen.generate(source, backend="numba")
 
 
+def test_an_array_from_the_last_trip_is_read_after_the_loop():
+    source = """
+        def f(x, b):
+            for t in range(3):
+                last = np.cos(t * x)
+            return last[1] * b
+    """
+    assert_derivatives(source, "f", dict(x=uniform(3), b=0.7), typed=True, backend="numba", wrt=("b",))
+
+
 def test_layers_that_stay_in_numpy_by_choice_get_no_note(recwarn):
     source = """import numpy as np
 

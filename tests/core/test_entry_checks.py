@@ -147,6 +147,11 @@ def test_a_list_is_not_made_an_array_where_that_changes_an_operator(value, a, b)
         adjoint(f"def f(a, b): return {value}", a, b, return_hat=1.0)
 
 
+def test_an_entry_keeps_a_default_whose_global_has_moved_on():
+    source = "W = np.ones(2)\ndef f(v, w=W): return v * w\nW = W + 1"
+    assert adjoint(source, np.ones(2), return_hat=np.ones(2))["v"].tolist() == [1.0, 1.0]
+
+
 def test_a_list_will_do_beside_an_array():
     assert_derivatives("def f(a, b): return a * b + b", "f", dict(a=[1.0, 2.0], b=np.ones(2)))
 
