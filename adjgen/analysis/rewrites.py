@@ -114,7 +114,7 @@ def _store(stmt: Assign, fresh: Temporaries) -> list[Stmt] | None:
     if not isinstance(target, Op) or isinstance(root_of(target), Global):
         return None
     base, index = target.args
-    if isinstance(base, Op) and not (_is_view_of_array(base) and type_of(base).is_numeric):
+    if not isinstance(base, Name) and not (_is_view_of_array(base) and type_of(base).is_numeric):
         name = fresh(f"{hint_of(root_of(base))}_part")
         return [Assign(name, base), stmt.but(target=item(name, index))]
     root = root_of(target)
