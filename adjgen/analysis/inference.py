@@ -376,6 +376,10 @@ class Inference:
         if checks:
             before = self.block(before, live_before(checks, after))
             checks = self.block(checks, after)
+            # A check only measures the list, so it takes no item from an iterator.
+            before, checks = (
+                tuple(s for s in part if not isinstance(s, Refused)) for part in (before, checks)
+            )
         return (*_activations(entry, head), *before, done, *checks)
 
 
