@@ -29,7 +29,6 @@ from adjgen.analysis.rewrites import simpler, stores_into_array
 from adjgen.analysis.state import CALLER, Classes, State
 from adjgen.ir.expressions import (
     NONE,
-    Const,
     Expr,
     Global,
     Name,
@@ -39,6 +38,7 @@ from adjgen.ir.expressions import (
     number,
     op,
     operands_of,
+    range_bounds,
     root_of,
     walk,
 )
@@ -398,7 +398,7 @@ def _makes_container(value: Expr) -> bool:
 
 def _counter(loop: Loop, over: Expr) -> Type:
     bounds = operands_of(over, "builtins.range") or ()
-    start, stop, step = (Const(0), *bounds, Const(1)) if len(bounds) == 1 else (*bounds, Const(1))[:3]
+    start, stop, step = range_bounds(bounds)
     stride, below = number(step) or 0, type_of(stop).least
     least = type_of(start).least if stride > 0 else below + 1 if stride < 0 and below is not None else None
     return scalar(INT, Size((loop, "counter"))).but(least=least)

@@ -25,6 +25,7 @@ from adjgen.ir.expressions import (
     number,
     op,
     operands_of,
+    range_bounds,
     root_of,
     walk,
 )
@@ -170,7 +171,7 @@ class StatementWriter(ArrayWriter):
             case Op("[]", (whole, Op("slice", (_, trips, _)))):
                 over, count = whole, trips
         given = operands_of(over, "builtins.range") or ()
-        start, stop, step = (Const(0), *given, Const(1)) if len(given) == 1 else (*given, Const(1))[:3]
+        start, stop, step = range_bounds(given)
         start, stop, step = map(self.scalar, (start, stop, step))
         if (stride := number(step)) and all(map(self.is_steady, (start, stop))):
             ends = (start, subtract(stop, Const(1))) if stride > 0 else (add(stop, Const(1)), start)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import is_
@@ -160,6 +160,11 @@ def root_of(target: Expr) -> Expr:
 
 def index_parts(index: Expr) -> tuple[Expr, ...]:
     return operands_of(index, "tuple") or (index,)
+
+
+def range_bounds(args: Sequence[Expr]) -> tuple[Expr, ...]:
+    """The start, the stop and the step of a `range` with these arguments."""
+    return (Const(0), *args, Const(1)) if len(args) == 1 else (*args, Const(1))[:3]
 
 
 def number(expr: Expr) -> int | float | None:

@@ -19,6 +19,7 @@ from adjgen.ir.expressions import (
     is_op,
     number,
     operands_of,
+    range_bounds,
     root_of,
 )
 from adjgen.ir.statements import (
@@ -149,7 +150,7 @@ def _range(loop: Loop) -> tuple[Expr, Expr, int]:
     args = operands_of(loop.over, "builtins.range") if loop.counter else None
     if not args or any(loop.counter in rebound_by(stmt) for stmt in statements_in(loop.body)):
         return NONE, NONE, 0
-    start, stop, step = (Const(0), *args, Const(1)) if len(args) == 1 else (*args, Const(1))[:3]
+    start, stop, step = range_bounds(args)
     stride = number(step) or 0
     return start, stop, (stride > 0) - (stride < 0)
 

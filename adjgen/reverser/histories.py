@@ -25,6 +25,7 @@ from adjgen.ir.expressions import (
     number,
     op,
     operands_of,
+    range_bounds,
     root_of,
     shaped_like,
     walk,
@@ -253,7 +254,7 @@ def trip_bounds(loops: tuple[Loop, ...]) -> list[Expr] | None:
         args = operands_of(loop.over, "builtins.range") if loop.counter and loop.until is None else None
         if not args or not loop.counter:
             return None
-        start, stop, step = (Const(0), *args, Const(1))[:3] if len(args) == 1 else (*args, Const(1))[:3]
+        start, stop, step = range_bounds(args)
         low, high = (start, stop) if number(step) == 1 else (add(stop, Const(1)), add(start, Const(1)))
         if number(step) not in (1, -1) or not is_natural(low) or (bound := at_most(high)) is None:
             return None
